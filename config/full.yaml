@@ -9,7 +9,7 @@ grid:
   p: {start: 0.05, stop: 0.95, step: 0.05}
 
 stages:
-  settle: {steps: 20000, min_steps: 1000}
+  settle: {steps: 12000, min_steps: 1000}
   production: {steps: 4000, min_steps: 1000}
 
 sampling:
@@ -22,7 +22,10 @@ second_start:
 small_boxes:
   chains: 250
 
+# An interface is about 20 sigma across, so two plateaus need a box of about 100.
 slabs:
-  points: [{phi: 0.35, p: 0.7}, {phi: 0.35, p: 0.75}, {phi: 0.35, p: 0.8}]
+  points: [{phi: 0.35, p: 0.75}, {phi: 0.35, p: 0.8}]
+  chains: 1600
+  aspect: 5
   settle_steps: 30000
   production_steps: 20000
