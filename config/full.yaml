@@ -10,7 +10,7 @@ grid:
 
 stages:
   settle: {steps: 12000, min_steps: 1000}
-  production: {steps: 4000, min_steps: 1000}
+  production: {steps: 8000, min_steps: 3000}
 
 sampling:
   frame_every: 125
