@@ -9,6 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from vitriblend.analysis.tables.setting import PAPER, Setting
 from vitriblend.analysis.tables.verdicts import BORDERLINE, SEPARATED, STABLE
@@ -85,9 +86,10 @@ def _verdicts(axes: Axes, points: pd.DataFrame) -> list[Artist]:
         entries.append(panels.key("not equilibrated", color=style.GREY, **look))
     for point in _disputed(points).itertuples():
         letter, place = _LETTERS[point.verdict_from], (point.phi, point.p)
-        axes.annotate(
+        text = axes.annotate(
             letter, place, (size * 0.85, 0), textcoords="offset points", va="center", size=6.5
         )
+        text.set(zorder=5, path_effects=[withStroke(linewidth=1.6, foreground="white")])
     return entries
 
 
@@ -203,7 +205,7 @@ def _footnote(sources: Sources, setting: Setting) -> list[str]:
     if len(_disputed(sources.points)):
         notes.append(
             "Letters: the two starts disagree, and the verdict rests on the slab (s), the mixed "
-            "one (m) or both (b)."
+            "one (m) or both (b). An arrested run keeps its start, so s and m are no evidence."
         )
     if len(sources.binodal) >= 2:
         notes.append(
