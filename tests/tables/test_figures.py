@@ -140,6 +140,7 @@ def test_comparison_states_its_caveats(tables):
     text = words(final(tables, QUICK))
     for caveat in ("only indicative", "too low near the critical point", "density as fixed"):
         assert caveat in text
+    assert "no evidence" in text
     assert "only indicative" not in words(final(tables, FULL))
 
 
@@ -155,6 +156,16 @@ def test_only_the_paper_method_has_a_physical_time_axis(tables, setting, label):
     _, variance, _ = per_phi(tables, setting, every=False)
     assert variance.axes[0].get_xlabel().startswith(label)
     assert label in words(stability.distribution(tables.histograms, tables.points, setting))
+
+
+@pytest.mark.parametrize(("setting", "firsts"), [(FULL, [1, 3]), (PAPER, [1, 1])])
+def test_fast_variance_is_drawn_against_the_foot_of_its_ladder(setting, firsts, tmp_path):
+    runs = [run(0.5, 0.9), run(0.5, 0.1), run(0.2, 0.1), run(0.5, 0.1, replica=2)]
+    for one, factor in zip(runs, (3, 1, 5, 7), strict=True):
+        one.frames["variance"] *= factor
+    _, figure, _ = per_phi(tables_of(runs, tmp_path), setting, every=False)
+    settling = [line for line in figure.axes[0].lines if line.get_alpha()]
+    assert [line.get_ydata()[0] for line in settling] == firsts
 
 
 def test_an_unsettled_curve_is_dashed(tables):

@@ -75,32 +75,38 @@ def spatial_correlation(
 def density_variance(
     series: pd.DataFrame, points: pd.DataFrame, setting: Setting, limits: Thresholds, every: bool
 ) -> Figure:
-    """The variance of vitrimer density over its first value, in the first mixed-start replica."""
+    """The variance of vitrimer density over its first value, in the first mixed-start replica.
+
+    With `fast`, the first value is that of the whole ladder of p.
+    """
     phis = panels.compositions(points, every)
     series = series[series.phi.isin(phis) & (series.start == "mixed") & (series.replica == 1)]
     series = series.merge(points[["phi", "p", "equilibrated"]])
+    literal = setting.method == "paper"
+    series = series.assign(ratio=series.variance_ratio if literal else series.ladder_ratio)
     figure, grid = panels.panel_figure(len(phis), setting)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     for axes, rows in panels.by_composition(series, phis, grid):
         for p, run in rows.groupby("p"):
             look = {"color": colours[p], "linewidth": 0.8}
             look["linestyle"] = "-" if run.equilibrated.all() else panels.UNSETTLED
-            smooth = run.variance_ratio.rolling(_SMOOTHING, center=True, min_periods=1).mean()
-            run = run.assign(variance_ratio=smooth.where(run.time > 0, run.variance_ratio))
+            smooth = run.ratio.rolling(_SMOOTHING, center=True, min_periods=1).mean()
+            run = run.assign(ratio=smooth.where(run.time > 0, run.ratio))
             joint = max(int(run.settling.sum()) - 1, 0)
             settling, production = run.iloc[: joint + 1], run.iloc[joint:]
-            axes.plot(settling.time, settling.variance_ratio, alpha=0.35, **look)
-            axes.plot(production.time, production.variance_ratio, **look)
+            axes.plot(settling.time, settling.ratio, alpha=0.35, **look)
+            axes.plot(production.time, production.ratio, **look)
         for level in limits.variance_thresholds:
             axes.axhline(level, **_DOTTED)
         axes.margins(x=0)
         axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
-        if series.variance_ratio.max() > 10:
+        if series.ratio.max() > 10:
             axes.set_yscale("log")
             axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axes.yaxis.set_minor_formatter(NullFormatter())
-    panels.label_edges(grid, panels.time_label(setting), "Variance / initial variance")
-    role = "thresholds" if setting.method == "paper" else "thresholds (no vote here)"
+    reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
+    panels.label_edges(grid, panels.time_label(setting), f"Variance / {reference}")
+    role = "thresholds" if literal else "thresholds (no vote here)"
     entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
     entries += [panels.key(role, **_DOTTED), *_unsettled_key(series)]
     if series.settling.any():

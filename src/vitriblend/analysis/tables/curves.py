@@ -40,7 +40,10 @@ def density_variance(measurements: Sequence[Measurement]) -> pd.DataFrame:
         for key, runs in _replicas(measurements)
         for run in runs
     ]
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    # With `fast` a run inherits the demixing of the p below, which its own first frame would hide.
+    foot = table.groupby(["phi", "start", "replica"]).variance.transform("first")
+    return table.assign(ladder_ratio=table.variance / foot.where(foot > 0))
 
 
 def distribution(measurements: Sequence[Measurement]) -> pd.DataFrame:
