@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from vitriblend.config import resolve
+from vitriblend.plan import bond_count
+from vitriblend.plan.protocol import Protocol
 from vitriblend.simulation import melt
 from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.plan import bond_count
-from vitriblend.simulation.protocol import Protocol
 from vitriblend.simulation.speed import advance
 from vitriblend.storage.state import State
 

@@ -3,12 +3,13 @@
 import json
 from functools import cache
 
+from vitriblend import plan
 from vitriblend.config import resolve
-from vitriblend.simulation import melt, plan
+from vitriblend.plan.protocol import Protocol
+from vitriblend.simulation import melt
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.protocol import Protocol
 from vitriblend.simulation.speed import advance
 
 STICKERS = [2, 6, 10, 14, 18]

@@ -12,9 +12,9 @@ from theory import printed
 
 from vitriblend.analysis.free_energy import binodal, boxes
 from vitriblend.analysis.free_energy.fit import Data, fit_all
-from vitriblend.analysis.free_energy.tables import free_energy_tables
-from vitriblend.analysis.tables.files import read, write
 from vitriblend.figures.free_energy import free_energy
+from vitriblend.tables.files import read, write
+from vitriblend.tables.free_energy import free_energy_tables
 from vitriblend.theory import Blend, PhaseDiagram
 
 SYSTEM = {"chain_length": 20, "matrix_length": 20, "stickers": [2, 6, 10, 14, 18]}

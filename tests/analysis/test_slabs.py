@@ -5,9 +5,9 @@ import pytest
 from analysis.blends import as_slab, centres, labelled, random_blend, store_run
 
 from vitriblend.analysis.runs import measure_run
-from vitriblend.analysis.slab_tables import slab_tables
 from vitriblend.analysis.slabs import measure_slab
 from vitriblend.figures import slab_profiles
+from vitriblend.tables.slabs import slab_tables
 
 BOX = (12, 12, 80)
 MELTS = [random_blend(seed, BOX, p=0) for seed in range(12)]

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.network import Network
-from vitriblend.simulation.protocol import Stage
 from vitriblend.simulation.segment import Segment, run_segment
 from vitriblend.storage import state as state_file
 

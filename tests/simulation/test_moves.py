@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import cure, paper_moves
 from vitriblend.simulation.kernels.geometry import close_pairs
 from vitriblend.simulation.network import Network, load_shares, umbrella_bias
-from vitriblend.simulation.protocol import Stage
 from vitriblend.storage.state import State
 
 pytestmark = pytest.mark.xdist_group("simulation")

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from small_systems import STICKERS, protocol, run_plan, small_config
 
-from vitriblend import bundle
+from vitriblend import bundle, plan
 from vitriblend.config import load
 from vitriblend.errors import SimulationError
-from vitriblend.simulation import melt, plan, stopping
+from vitriblend.simulation import melt, stopping
 from vitriblend.storage import state as state_file
 from vitriblend.storage.trajectory import Trajectory
 

@@ -14,10 +14,10 @@ from vitriblend.analysis.measurement import (
     Measurement,
     Snapshot,
 )
-from vitriblend.analysis.tables.binodals import ENDS, VALUES
-from vitriblend.analysis.tables.setting import PAPER
-from vitriblend.analysis.tables.state_points import run_table, state_points
-from vitriblend.analysis.tables.verdicts import Thresholds
+from vitriblend.tables.binodals import ENDS, VALUES
+from vitriblend.tables.setting import PAPER
+from vitriblend.tables.state_points import run_table, state_points
+from vitriblend.tables.verdicts import Thresholds
 from vitriblend.theory import Blend, PhaseDiagram, gel_line
 
 FULL = replace(PAPER, method="fast")

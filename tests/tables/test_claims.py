@@ -6,17 +6,17 @@ import pytest
 from tables import synthetic
 from tables.synthetic import FULL, NINETEEN_P, QUICK, grid, run
 
-from vitriblend.analysis.tables import curves, files, pages
-from vitriblend.analysis.tables.bonding import Route, k_estimates
-from vitriblend.analysis.tables.claims import criteria
-from vitriblend.analysis.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
-from vitriblend.analysis.tables.claims.simulation import Evidence, dip, simulation_claims
-from vitriblend.analysis.tables.claims.table import claims_table
-from vitriblend.analysis.tables.gel_points import gel_points
-from vitriblend.analysis.tables.provenance import provenance, seeds
-from vitriblend.analysis.tables.setting import PAPER
-from vitriblend.analysis.tables.state_points import run_table
-from vitriblend.analysis.tables.summary import summary
+from vitriblend.tables import curves, files, pages
+from vitriblend.tables.bonding import Route, k_estimates
+from vitriblend.tables.claims import criteria
+from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
+from vitriblend.tables.claims.simulation import Evidence, dip, simulation_claims
+from vitriblend.tables.claims.table import claims_table
+from vitriblend.tables.gel_points import gel_points
+from vitriblend.tables.provenance import provenance, seeds
+from vitriblend.tables.setting import PAPER
+from vitriblend.tables.state_points import run_table
+from vitriblend.tables.summary import summary
 
 NEED_THE_BOX = {
     "k_drops",

@@ -11,16 +11,16 @@ from matplotlib.text import Text
 from tables import synthetic
 from tables.synthetic import FULL, QUICK, grid, run
 
-from vitriblend.analysis.tables import curves, files
-from vitriblend.analysis.tables.bonding import Route, bonding_propensity, k_estimates
-from vitriblend.analysis.tables.gel_points import gel_points, percolation
-from vitriblend.analysis.tables.setting import PAPER
-from vitriblend.analysis.tables.verdicts import Thresholds
 from vitriblend.figures import bonding_propensity as propensity_figure
 from vitriblend.figures import percolation as percolation_figure
 from vitriblend.figures import stability, style
 from vitriblend.figures.comparison import Sources, comparison
 from vitriblend.figures.snapshots import snapshots
+from vitriblend.tables import curves, files
+from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
+from vitriblend.tables.gel_points import gel_points, percolation
+from vitriblend.tables.setting import PAPER
+from vitriblend.tables.verdicts import Thresholds
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # as when a layout collapses
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables.synthetic import NINETEEN_P, gel_at, points_of, run
 
-from vitriblend.analysis.tables.gel_points import CRITERIA, crossing, gel_points, peak
+from vitriblend.tables.gel_points import CRITERIA, crossing, gel_points, peak
 
 
 def gel(phi, ps, **flags):

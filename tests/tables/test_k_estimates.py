@@ -5,9 +5,9 @@ import pytest
 from tables import synthetic
 from tables.synthetic import FULL, QUICK, diagram, grid, points_of, run
 
-from vitriblend.analysis.tables import fit
-from vitriblend.analysis.tables.binodals import ENDS, binodal_comparison
-from vitriblend.analysis.tables.bonding import Route, bonding_propensity, k_estimates
+from vitriblend.tables import fit
+from vitriblend.tables.binodals import ENDS, binodal_comparison
+from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
 
 
 @pytest.fixture(autouse=True)

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables.synthetic import points_of, run
 
-from vitriblend.analysis.tables import curves, files
-from vitriblend.analysis.tables.averages import pooled
-from vitriblend.analysis.tables.state_points import trusted
-from vitriblend.analysis.tables.verdicts import Thresholds, verdict
+from vitriblend.tables import curves, files
+from vitriblend.tables.averages import pooled
+from vitriblend.tables.state_points import trusted
+from vitriblend.tables.verdicts import Thresholds, verdict
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)
 

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from projects import CHECKOUT, TINY
 
+from vitriblend import plan
 from vitriblend.analysis.subdomains import SMALLEST_EDGE
 from vitriblend.config import checks, files, load, resolve, schema
 from vitriblend.errors import InputError
-from vitriblend.simulation import plan
 
 KEYS = list(schema.keys(schema.definition()))
 LEAVES = [key for key in KEYS if not any(other.startswith(f"{key}.") for other in KEYS)]

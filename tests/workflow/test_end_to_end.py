@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from projects import SIMULATION_RULES, Project, call
 
+from vitriblend import plan
 from vitriblend.config import load
 from vitriblend.execution import costs
-from vitriblend.simulation import plan
 from vitriblend.storage.trajectory import Trajectory
 
 pytestmark = pytest.mark.xdist_group("installed")

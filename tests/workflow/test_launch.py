@@ -8,10 +8,10 @@ import threading
 import pytest
 from projects import TINY
 
+from vitriblend import plan
 from vitriblend.config import load
 from vitriblend.errors import VitriblendError
 from vitriblend.execution import costs, launch, locks, slurm
-from vitriblend.simulation import plan
 
 
 class Requeued(BaseException):

@@ -1,4 +1,4 @@
-# The checked config, the planned runs, and the helpers that the rules share.
+# The planned runs, and the helpers that the rules share.
 
 import os
 import re
@@ -6,24 +6,9 @@ import shlex
 import sys
 from pathlib import Path
 
-import vitriblend.config
-from vitriblend.errors import VitriblendError
+from vitriblend import plan
 from vitriblend.execution import costs, locks
 from vitriblend.execution.sources import source_digest
-from vitriblend.simulation import plan
-
-
-def or_exit(function, *arguments):
-    """Call the function. A problem that is the user's to mend ends the run with its message."""
-    try:
-        return function(*arguments)
-    except (VitriblendError, OSError) as error:
-        sys.exit(str(error))
-
-
-# There is no `configfile:`, since the defaults must be found from any working folder.
-CONFIG = or_exit(vitriblend.config.load, map(Path, workflow.configfiles), config)
-config.update(CONFIG)
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"

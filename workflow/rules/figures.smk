@@ -1,6 +1,6 @@
 # The figures of the simulations. Each reads tables only, so it redraws in seconds.
 
-DRAWING_CODE = ("figures.style", "figures.panels", "analysis.tables")
+DRAWING_CODE = ("figures.style", "figures.panels", "tables")
 
 
 rule comparison:

@@ -26,7 +26,7 @@ rule measured_binodal:
             for key in ("chain_length", "matrix_length", "stickers")
         },
         seed=CONFIG["seed"],
-        code=source_digest("analysis.free_energy", "analysis.tables.files", "theory"),
+        code=source_digest("analysis.free_energy", "tables.files", "theory"),
     script:
         "../scripts/free_energy_tables.py"
 

@@ -20,9 +20,9 @@ rule slab_tables:
         code=source_digest(
             *MEASURING_CODE,
             "analysis.slabs",
-            "analysis.slab_tables",
-            "analysis.tables.averages",
-            "analysis.tables.files",
+            "tables.slabs",
+            "tables.averages",
+            "tables.files",
         ),
     script:
         "../scripts/slab_tables.py"

@@ -2,8 +2,8 @@
 
 TABLES = f"{RESULTS}/tables"
 SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
-TABLES_CODE = source_digest("analysis.tables")
-TABLES_AND_THEORY_CODE = source_digest("analysis.tables", "theory")
+TABLES_CODE = source_digest("tables")
+TABLES_AND_THEORY_CODE = source_digest("tables", "theory")
 
 
 rule state_points:

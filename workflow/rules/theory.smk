@@ -1,6 +1,6 @@
 # The mean-field theory. It needs no simulation, so its rules go first.
 
-THEORY_CODE = source_digest("theory", "analysis.tables.files")
+THEORY_CODE = source_digest("theory", "tables.files")
 THEORY_DRAWING_CODE = source_digest(
     "theory.blend", "figures.theory", "figures.pinched", "figures.style"
 )

@@ -1,7 +1,7 @@
-from vitriblend.analysis.tables.binodals import binodal_comparison
-from vitriblend.analysis.tables.files import read_named, write
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.execution.logs import logged
+from vitriblend.tables.binodals import binodal_comparison
+from vitriblend.tables.files import read_named, write
+from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     params = snakemake.params

@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from vitriblend.analysis.tables.claims.simulation import Evidence
-from vitriblend.analysis.tables.claims.table import claims_table
-from vitriblend.analysis.tables.files import read_named, write
-from vitriblend.analysis.tables.pages import claims_page
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.execution.logs import logged
+from vitriblend.tables.claims.simulation import Evidence
+from vitriblend.tables.claims.table import claims_table
+from vitriblend.tables.files import read_named, write
+from vitriblend.tables.pages import claims_page
+from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     setting, tables = Setting(**snakemake.params.setting), read_named(snakemake.input)

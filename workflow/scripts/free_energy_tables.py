@@ -1,8 +1,8 @@
 from vitriblend.analysis.free_energy.boxes import collect
-from vitriblend.analysis.free_energy.tables import free_energy_tables
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.tables.files import write
 from vitriblend.execution.logs import logged
+from vitriblend.tables.files import write
+from vitriblend.tables.free_energy import free_energy_tables
 
 with logged(snakemake.log[0]):
     runs = collect(map(Measurement.load, snakemake.input))

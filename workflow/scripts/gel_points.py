@@ -1,6 +1,6 @@
-from vitriblend.analysis.tables.files import read, write
-from vitriblend.analysis.tables.gel_points import gel_points, percolation
 from vitriblend.execution.logs import logged
+from vitriblend.tables.files import read, write
+from vitriblend.tables.gel_points import gel_points, percolation
 
 with logged(snakemake.log[0]):
     points = read(snakemake.input.points)

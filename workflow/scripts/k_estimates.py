@@ -1,8 +1,8 @@
-from vitriblend.analysis.tables.bonding import bonding_propensity, k_estimates
-from vitriblend.analysis.tables.files import read, write
-from vitriblend.analysis.tables.fit import fit_to_verdicts
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.execution.logs import logged
+from vitriblend.tables.bonding import bonding_propensity, k_estimates
+from vitriblend.tables.files import read, write
+from vitriblend.tables.fit import fit_to_verdicts
+from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     points, summary = read(snakemake.input.points), read(snakemake.input.summary)

@@ -1,10 +1,10 @@
 from pathlib import Path
 
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.tables.files import write
-from vitriblend.analysis.tables.pages import provenance_page
-from vitriblend.analysis.tables.provenance import provenance, seeds
 from vitriblend.execution.logs import logged
+from vitriblend.tables.files import write
+from vitriblend.tables.pages import provenance_page
+from vitriblend.tables.provenance import provenance, seeds
 
 with logged(snakemake.log[0]):
     config, output = snakemake.params.config, snakemake.output

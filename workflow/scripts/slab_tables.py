@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from vitriblend.analysis.slab_tables import slab_tables
-from vitriblend.analysis.tables.files import write
 from vitriblend.execution.logs import logged
+from vitriblend.tables.files import write
+from vitriblend.tables.slabs import slab_tables
 
 with logged(snakemake.log[0]):
     folders = [Path(network).parent for network in snakemake.input.networks]

@@ -1,9 +1,9 @@
-from vitriblend.analysis.tables.files import read_named
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.verdicts import Thresholds
 from vitriblend.execution.logs import logged
 from vitriblend.figures.stability import spatial_correlation
 from vitriblend.figures.style import save
+from vitriblend.tables.files import read_named
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.verdicts import Thresholds
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params

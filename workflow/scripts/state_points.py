@@ -1,9 +1,9 @@
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.tables import curves
-from vitriblend.analysis.tables.files import write
-from vitriblend.analysis.tables.state_points import run_table, state_points
-from vitriblend.analysis.tables.verdicts import Thresholds
 from vitriblend.execution.logs import logged
+from vitriblend.tables import curves
+from vitriblend.tables.files import write
+from vitriblend.tables.state_points import run_table, state_points
+from vitriblend.tables.verdicts import Thresholds
 
 with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output

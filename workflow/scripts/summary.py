@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.summary import summary
 from vitriblend.execution.logs import logged
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.summary import summary
 
 with logged(snakemake.log[0]):
     files = snakemake.input

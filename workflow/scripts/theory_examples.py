@@ -1,7 +1,7 @@
 import pandas as pd
 
-from vitriblend.analysis.tables.files import write
 from vitriblend.execution.logs import logged
+from vitriblend.tables.files import write
 from vitriblend.theory import Blend, tables
 
 with logged(snakemake.log[0]):

@@ -1,6 +1,6 @@
-from vitriblend.analysis.tables.files import read
 from vitriblend.execution.logs import logged
 from vitriblend.figures import style, theory
+from vitriblend.tables.files import read
 from vitriblend.theory import Blend
 
 with logged(snakemake.log[0]):

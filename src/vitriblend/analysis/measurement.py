@@ -11,11 +11,21 @@ from typing import Any
 import numpy as np
 
 from vitriblend.storage import archive
+from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER
 
-__all__ = ["Correlation", "Distributions", "Equilibration", "Estimate", "Measurement", "Snapshot"]
+__all__ = [
+    "BACKBONE",
+    "HOMOPOLYMER",
+    "STICKER",
+    "Correlation",
+    "Distributions",
+    "Equilibration",
+    "Estimate",
+    "Measurement",
+    "Snapshot",
+]
 
 VERSION = 1
-HOMOPOLYMER, BACKBONE, STICKER = 0, 1, 2  # the kinds of bead in a snapshot
 
 
 @dataclass(frozen=True)

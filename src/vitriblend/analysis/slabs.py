@@ -9,10 +9,10 @@ from vitriblend.analysis.equilibration import DRIFT_LEVEL
 from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Estimate
 from vitriblend.analysis.statistics import drift_p_value, estimate_ratio
+from vitriblend.theory.phases import ENDS
 
-__all__ = ["ENDS", "Slab", "measure_slab"]
+__all__ = ["Slab", "measure_slab"]
 
-ENDS = ("phi_dilute", "p_dilute", "phi_dense", "p_dense")
 LAYER = 1.0  # sigma
 MARGIN = 2.0  # interface widths left out on each side: then under 2% of the step remains
 THINNEST_PLATEAU = 3  # layers

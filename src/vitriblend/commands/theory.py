@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from vitriblend.errors import InputError
+from vitriblend.internals import allow_negative_exponents
 from vitriblend.theory import Blend, Hull, Phase, PhaseDiagram, gel_p, is_gel, tables
 from vitriblend.theory.blend import checked
 from vitriblend.theory.gel import has_gel_line
@@ -37,8 +38,7 @@ Report = dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # argparse would take `--chi -1e-2` for two options.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_exponents(parser)
     blend = parser.add_argument_group("the blend")
     for name, (metavar, meaning) in PARAMETERS.items():
         blend.add_argument(_flag(name), metavar=metavar, help=meaning)

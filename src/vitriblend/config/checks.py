@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from vitriblend.errors import InputError
-from vitriblend.simulation.plan import Run, bond_count, chain_counts, runs
-from vitriblend.simulation.protocol import Config
+from vitriblend.plan import Run, bond_count, chain_counts, runs
+from vitriblend.plan.kinds import KINDS, MIXED, Box, Points
+from vitriblend.plan.protocol import Config
 
 MAX_BEADS = 2_000_000
 MAX_RUNS = 5_000
@@ -15,18 +15,6 @@ MAX_FRAMES = 100_000  # of one stage
 MAX_CONVERSION = 0.99  # the last free stickers of a network hardly ever meet
 EDGE_FOR_CUTOFF = 4.0  # sigma: twice the longest bond and the neighbour skin
 EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomains needs
-
-
-@dataclass(frozen=True)
-class _Box:
-    """One size of box, the state points run in it, and the keys that set them."""
-
-    chains_key: str
-    phi_key: str
-    p_key: str
-    chains: int
-    points: list[tuple[float, float]]
-    aspect: float = 1.0
 
 
 def problems(config: Config) -> Iterator[str]:
@@ -39,24 +27,13 @@ def problems(config: Config) -> Iterator[str]:
     yield from _labels(config)
     yield from _lengths(config)
     yield from _blends(config["theory"]["blends"])
-    for box in _boxes(config):
+    points: dict[Box, Points] = defaultdict(list)
+    for kind in KINDS.values():
+        points[kind.box] += kind.points(config)
+    for box in points:
         # One problem with a box's size recurs at many points: the first says enough.
-        if problem := next(_contents(config["system"], box), None):
+        if problem := next(_contents(config, box, points[box]), None):
             yield problem
-
-
-def _boxes(config: Config) -> Iterator[_Box]:
-    grid, small, slabs = config["grid"], config["small_boxes"], config["slabs"]
-    points = [(phi, p) for phi in grid["phi"] for p in grid["p"]]
-    yield _Box("system.chains", "grid.phi", "grid.p", config["system"]["chains"], points)
-    if small["chains"] is not None:
-        points = [(phi, p) for phi in small["phi"] for p in small["p"]]
-        yield _Box(
-            "small_boxes.chains", "small_boxes.phi", "small_boxes.p", small["chains"], points
-        )
-    if points := [(point["phi"], point["p"]) for point in slabs["points"]]:
-        keys = ("slabs.chains", "slabs.points.phi", "slabs.points.p")
-        yield _Box(*keys, slabs["chains"], points, slabs["aspect"])
 
 
 def _stickers(system: Config) -> Iterator[str]:
@@ -77,7 +54,7 @@ def _labels(config: Config) -> Iterator[str]:
     for key, entries in lists.items():
         by_label = defaultdict(list)
         for value, phi, p in entries:
-            by_label[Run("mixed", phi, p, 1).label].append(value)
+            by_label[Run(MIXED.name, phi, p, 1).label].append(value)
         if same := next((values for values in by_label.values() if len(values) > 1), None):
             yield (
                 f"{key} has {same[0]} and {same[1]}, which would share one label and one folder: "
@@ -125,14 +102,15 @@ def _blends(entries: list[Config]) -> Iterator[str]:
             yield f"theory.blends, entry {number} ({name}): {error}"
 
 
-def _contents(system: Config, box: _Box) -> Iterator[str]:
-    size = f"{box.chains_key} of {box.chains:,}"
-    for phi, p in box.points:
-        vitrimer, homopolymer = chain_counts(system, box.chains, phi)
+def _contents(config: Config, box: Box, points: Points) -> Iterator[str]:
+    system, section = config["system"], config[box.section]
+    for phi, p in points:
+        size = f"{box.section}.chains of {section['chains']:,}"
+        vitrimer, homopolymer = chain_counts(system, section["chains"], phi)
         beads = vitrimer * system["chain_length"] + homopolymer * system["matrix_length"]
         if beads > MAX_BEADS:
             yield f"{size} gives {beads:,} beads, and the limit is {MAX_BEADS:,}."
-        edge = (beads / system["density"] / box.aspect) ** (1 / 3)
+        edge = (beads / system["density"] / section.get("aspect", 1)) ** (1 / 3)
         for least, purpose in (EDGE_FOR_CUTOFF, "cutoff"), (EDGE_FOR_SUBDOMAINS, "subdomains"):
             if edge < least:
                 yield (
@@ -141,18 +119,19 @@ def _contents(system: Config, box: _Box) -> Iterator[str]:
                 )
         if vitrimer < 2 or homopolymer < 1:
             yield (
-                f"{box.phi_key} of {phi} and {size} give {vitrimer} vitrimer and {homopolymer} "
-                "homopolymer chains: a blend needs at least 2 and 1."
+                f"{box.points_key}.phi of {phi} and {size} give {vitrimer} vitrimer and "
+                f"{homopolymer} homopolymer chains: a blend needs at least 2 and 1."
             )
         stickers = vitrimer * len(system["stickers"])
         bonds = bond_count(p, stickers)
         if p > MAX_CONVERSION or 2 * bonds >= stickers:
             yield (
-                f"{box.p_key} of {p} cannot be reached at phi = {phi}: it asks for {bonds} bonds "
-                f"among {stickers} stickers. Some must stay free; the limit is {MAX_CONVERSION}."
+                f"{box.points_key}.p of {p} cannot be reached at phi = {phi}: it asks for "
+                f"{bonds} bonds among {stickers} stickers. Some must stay free; "
+                f"the limit is {MAX_CONVERSION}."
             )
         if bonds == 0:
             yield (
-                f"{box.p_key} of {p} cannot be reached at phi = {phi}: "
-                f"among {stickers} stickers it rounds to no bond. Raise it or {box.chains_key}."
+                f"{box.points_key}.p of {p} cannot be reached at phi = {phi}: "
+                f"among {stickers} stickers it rounds to no bond. Raise it or {box.section}.chains."
             )

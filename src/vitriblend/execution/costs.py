@@ -4,8 +4,8 @@ import json
 import math
 from collections.abc import Iterable
 
-from vitriblend.simulation.plan import Job
-from vitriblend.simulation.protocol import Stage
+from vitriblend.plan import Job
+from vitriblend.plan.protocol import Stage
 
 # Requests to a scheduler, which must be safe on any machine.
 SNAKEMAKE_MB = 500  # the three Snakemake processes that the SLURM plugin runs around a job

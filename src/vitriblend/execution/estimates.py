@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from vitriblend import plan
 from vitriblend.execution import costs
-from vitriblend.simulation import plan
-from vitriblend.simulation.protocol import Config
+from vitriblend.plan.protocol import Config
 
 # What surrounds the dynamics, in bead-steps, so that it scales with the machine's speed.
 START_UP = 4e6  # of each job's process

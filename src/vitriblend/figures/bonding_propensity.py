@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from vitriblend.analysis.tables.setting import FITTED_K, FITTED_K_ERR, Setting
 from vitriblend.figures import panels, style
+from vitriblend.tables.setting import FITTED_K, FITTED_K_ERR, Setting
 
 _TITLES = {"nearest": "Nearest-neighbour loops", "same_chain": "All same-chain loops"}
 _ROUTES = {

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from vitriblend.analysis.tables.setting import PAPER, Setting
-from vitriblend.analysis.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 from vitriblend.figures import panels, style
+from vitriblend.tables.setting import PAPER, Setting
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
 _SYMBOLS = {  # marker, colour, and a size that evens out their areas
     SEPARATED: ("s", style.VERMILION, 0.95),

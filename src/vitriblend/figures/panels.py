@@ -13,9 +13,9 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vitriblend.analysis.tables.curves import nearest
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.figures import style
+from vitriblend.tables.curves import nearest
+from vitriblend.tables.setting import Setting
 
 Look = dict[str, Any]  # keywords for matplotlib
 

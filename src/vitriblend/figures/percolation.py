@@ -6,8 +6,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.figures import panels, style
+from vitriblend.tables.setting import Setting
 
 _CURVES = {  # label, colour, marker
     "rmw": ("RMW (right axis)", "black", "o"),

@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
-from vitriblend.analysis.tables.setting import Setting
 from vitriblend.figures import panels, style
+from vitriblend.tables.setting import Setting
 
 _BEADS = {
     "homopolymer": ("homopolymer", "#E4E4E4"),

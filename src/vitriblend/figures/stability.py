@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.state_points import of_shown_start
-from vitriblend.analysis.tables.verdicts import Thresholds
 from vitriblend.figures import panels, style
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.state_points import of_shown_start
+from vitriblend.tables.verdicts import Thresholds
 
 _SMOOTHING = 5  # frames in a running mean: single frames hide one curve behind another
 _TIME_COLOURS = (style.SKY, style.GREEN, style.ORANGE, "black")

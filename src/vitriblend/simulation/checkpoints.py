@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from vitriblend.simulation.protocol import Stage
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.segment import Segment
 from vitriblend.storage import state as state_file
 from vitriblend.storage.archive import DamagedFileError

@@ -13,9 +13,9 @@ from mpi4py import MPI  # isort: skip
 from lammps import lammps
 
 from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import model
 from vitriblend.simulation.progress import OutOfTime
-from vitriblend.simulation.protocol import Stage
 from vitriblend.storage import lammps_data
 from vitriblend.storage.state import State
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from vitriblend import __version__
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import melt
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.protocol import Stage
 from vitriblend.simulation.runner import run_stage
 from vitriblend.simulation.segment import frame_of, log_row
 from vitriblend.storage import lammps_data, trajectory

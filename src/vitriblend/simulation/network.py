@@ -6,8 +6,8 @@ from math import comb
 import numpy as np
 
 from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import cure, fast_moves, paper_moves
-from vitriblend.simulation.protocol import Stage
 from vitriblend.storage.state import State
 
 ROUNDS = 8  # of label and bond moves in a cycle

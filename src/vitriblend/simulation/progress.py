@@ -5,7 +5,7 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-from vitriblend.simulation.protocol import Stage
+from vitriblend.plan.protocol import Stage
 
 REPORT_EVERY = 30.0  # seconds
 

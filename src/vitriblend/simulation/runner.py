@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.checkpoints import Checkpoints
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.progress import OutOfTime, Progress
-from vitriblend.simulation.protocol import Stage
 from vitriblend.simulation.segment import Segment, run_segment
 from vitriblend.simulation.stopping import is_over
 from vitriblend.storage.state import Row, State

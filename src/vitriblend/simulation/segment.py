@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vitriblend.plan.protocol import Stage, derive_seed
 from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.protocol import Stage, derive_seed
 from vitriblend.simulation.stopping import long_wave_share
 from vitriblend.storage.state import Row, State
 from vitriblend.storage.trajectory import StoredFrame

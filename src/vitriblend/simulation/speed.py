@@ -3,10 +3,10 @@
 import time
 from dataclasses import replace
 
+from vitriblend.plan import bond_count
+from vitriblend.plan.protocol import Config, Protocol, Stage
 from vitriblend.simulation import melt
 from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.plan import bond_count
-from vitriblend.simulation.protocol import Config, Protocol, Stage
 from vitriblend.simulation.segment import Segment, run_segment
 from vitriblend.storage.state import State
 

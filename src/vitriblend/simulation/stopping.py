@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vitriblend.simulation.protocol import Stage
+from vitriblend.plan.protocol import Stage
 from vitriblend.storage.state import Row, State
 
 BLOCKS = 4

@@ -5,10 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from vitriblend.storage import archive
-from vitriblend.storage.state import State
+from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER, State
 
 VERSION = 1
-HOMOPOLYMER, BACKBONE, STICKER = 1, 2, 3
 
 
 def write(path: str | Path, state: State) -> None:
@@ -35,7 +34,7 @@ def write(path: str | Path, state: State) -> None:
             "Atoms # bond",
             "%d %d %d %.6f %.6f %.6f %d %d %d\n",
             chains,
-            types,
+            types + 1,
             *wrapped.T,
             *images.T,
         )

@@ -22,6 +22,7 @@ from vitriblend.storage import archive
 from vitriblend.storage.trajectory import LOG_COLUMNS, StoredFrame
 
 VERSION = 1
+HOMOPOLYMER, BACKBONE, STICKER = 0, 1, 2  # the kinds of bead; LAMMPS counts its types from 1
 Row = dict[str, Any]
 
 

@@ -10,6 +10,7 @@ from vitriblend.theory.jets import log_fraction
 
 # A fraction of exactly 0 or 1 is solved at this logit, where it rounds to 0 or 1 in a double.
 EDGE = 750.0
+ENDS = ("phi_dilute", "p_dilute", "phi_dense", "p_dense")  # a tie-line as columns of a table
 
 
 def logit(fraction: float) -> float:

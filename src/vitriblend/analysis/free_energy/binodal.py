@@ -6,9 +6,9 @@ from scipy.interpolate import CubicSpline
 
 from vitriblend.errors import ConvergenceError
 from vitriblend.theory import FreeEnergy, PhaseDiagram
+from vitriblend.theory.phases import ENDS
 from vitriblend.theory.spinodal import Array
 
-ENDS = ["phi_dilute", "p_dilute", "phi_dense", "p_dense"]
 COLUMNS = [*ENDS, *(f"{end}_err" for end in ENDS), "extrapolated"]
 # Fits differ in their critical p, so their tie-lines are matched by phi_dense - phi_dilute.
 WIDTHS = np.arange(0, 1, 0.025)

@@ -4,9 +4,9 @@ import csv
 from collections import Counter
 from pathlib import Path
 
-from vitriblend.analysis.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.verdicts import BORDERLINE, SEPARATED, STABLE
+from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
 
 def summary(figure: str, points_file: str, claims_file: str, setting: Setting) -> str:

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from vitriblend.analysis.tables.claims.simulation import Evidence, simulation_claims
-from vitriblend.analysis.tables.claims.theory import theory_claims
+from vitriblend.tables.claims.simulation import Evidence, simulation_claims
+from vitriblend.tables.claims.theory import theory_claims
 
 COLUMNS = [
     "claim",

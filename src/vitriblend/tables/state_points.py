@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.tables.averages import pooled
-from vitriblend.analysis.tables.verdicts import SEPARATED, STABLE, Thresholds, verdict
+from vitriblend.plan.kinds import MAIN, in_box
+from vitriblend.tables import averages
+from vitriblend.tables.verdicts import SEPARATED, STABLE, Thresholds, verdict
 
 QUANTITIES = (
     "q_nearest",
@@ -26,10 +27,8 @@ QUANTITIES = (
     "loop_probability",
     "temperature",
 )
-STARTS = ("mixed", "slab")
 # The tail is normalised, so it is blind to a pattern that fades: the variance must agree too.
 COMPARED = ("correlation_tail", "variance")
-AGREEMENT = 3  # standard errors of the difference between two starts
 
 
 def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
@@ -81,7 +80,7 @@ class _Pool:
 def _pool(runs: pd.DataFrame, method: str, limits: Thresholds) -> _Pool:
     values: dict[str, float] = {}
     for key in QUANTITIES:
-        values[key], values[f"{key}_err"] = pooled(runs[key], runs[f"{key}_err"])
+        values[key], values[f"{key}_err"] = averages.pooled(runs[key], runs[f"{key}_err"])
     votes = (values[key] for key in ("correlation_tail", "correlation_tail_err", "variance_ratio"))
     stationary = bool(runs.stationary.all())
     return _Pool(
@@ -110,7 +109,7 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     row |= {key: mixed.values[key] for key in ("variance_ratio", "variance_ratio_err")}
     row |= {key: runs[key].mean() for key in ("phi_realised", "p_realised")}
     row |= {"replicas": runs.replica.nunique(), "verdict_from": basis, "starts_agree": agree}
-    for name in STARTS:
+    for name in in_box(MAIN):
         start = starts.get(name)
         row[f"verdict_{name}"] = start.verdict if start else None
         for suffix in ("", "_err"):
@@ -120,11 +119,8 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
 
 
 def _agree(mixed: _Pool, slab: _Pool) -> bool:
-    one, other = mixed.values, slab.values
-    return {mixed.verdict, slab.verdict} != {STABLE, SEPARATED} and all(
-        abs(one[key] - other[key]) <= AGREEMENT * np.hypot(one[f"{key}_err"], other[f"{key}_err"])
-        for key in COMPARED
-    )
+    opposite = {mixed.verdict, slab.verdict} == {STABLE, SEPARATED}
+    return not opposite and averages.agree(mixed.values, slab.values, COMPARED)
 
 
 def _better_start(mixed: _Pool, slab: _Pool) -> str:

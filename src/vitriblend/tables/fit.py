@@ -5,10 +5,10 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.tables.bonding import Route
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.state_points import trusted
-from vitriblend.analysis.tables.verdicts import BORDERLINE, SEPARATED
+from vitriblend.tables.bonding import Route
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.state_points import trusted
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED
 from vitriblend.theory import Blend, PhaseDiagram
 
 LARGEST_K = 1.5

@@ -1,7 +1,19 @@
-"""One value from several independent ones."""
+"""Combining and comparing independent values."""
+
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+AGREEMENT = 3  # combined errors; at two, one of four equal pairs would differ every sixth time
+
+
+def agree(one: Mapping[str, float], other: Mapping[str, float], keys: Iterable[str]) -> bool:
+    """Whether two starts give the same value for each key, within its errors `<key>_err`."""
+    return all(
+        abs(one[key] - other[key]) <= AGREEMENT * np.hypot(one[f"{key}_err"], other[f"{key}_err"])
+        for key in keys
+    )
 
 
 def pooled(values: ArrayLike, errors: ArrayLike) -> tuple[float, float]:

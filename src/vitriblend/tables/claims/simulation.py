@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.tables.averages import pooled
-from vitriblend.analysis.tables.bonding import CONCENTRATED, stable_points
-from vitriblend.analysis.tables.claims.criteria import Claim, Outcome, between, measured
-from vitriblend.analysis.tables.claims.theory import P_STEP, PAPERS_BLEND
-from vitriblend.analysis.tables.fit import depth
-from vitriblend.analysis.tables.setting import FITTED_K, FITTED_K_ERR, Setting
-from vitriblend.analysis.tables.state_points import of_shown_start, trusted
-from vitriblend.analysis.tables.verdicts import SEPARATED, Thresholds
+from vitriblend.tables.averages import pooled
+from vitriblend.tables.bonding import CONCENTRATED, stable_points
+from vitriblend.tables.claims.criteria import Claim, Outcome, between, measured
+from vitriblend.tables.claims.theory import P_STEP, PAPERS_BLEND
+from vitriblend.tables.fit import depth
+from vitriblend.tables.setting import FITTED_K, FITTED_K_ERR, Setting
+from vitriblend.tables.state_points import of_shown_start, trusted
+from vitriblend.tables.verdicts import SEPARATED, Thresholds
 from vitriblend.theory import PhaseDiagram, gel_p
 
 PAPERS_TAIL = Thresholds().tail_threshold

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from vitriblend.analysis.tables.files import FORMAT_VERSION
+from vitriblend.tables.files import FORMAT_VERSION
 
 ANALYSIS_PACKAGES = (
     "vitriblend",

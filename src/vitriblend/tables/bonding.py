@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.tables.averages import pooled
-from vitriblend.analysis.tables.setting import Setting
-from vitriblend.analysis.tables.state_points import trusted
-from vitriblend.analysis.tables.verdicts import STABLE
+from vitriblend.tables.averages import pooled
+from vitriblend.tables.setting import Setting
+from vitriblend.tables.state_points import trusted
+from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
 
 # The paper's readings of the bead-spring melt as a lattice (its sec:validatek).

@@ -7,10 +7,10 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from vitriblend.analysis.tables.bonding import BEAD_VOLUME
-from vitriblend.analysis.tables.claims.criteria import ROUGH, Claim, as_printed, between, near
-from vitriblend.analysis.tables.setting import FITTED_K, PAPER
 from vitriblend.errors import ConvergenceError
+from vitriblend.tables.bonding import BEAD_VOLUME
+from vitriblend.tables.claims.criteria import ROUGH, Claim, as_printed, between, near
+from vitriblend.tables.setting import FITTED_K, PAPER
 from vitriblend.theory import (
     GAUSSIAN_PREFACTOR,
     Blend,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.tables.setting import Setting
+from vitriblend.tables.setting import Setting
 from vitriblend.theory import Blend, Phase, PhaseDiagram
+from vitriblend.theory.phases import ENDS
 
 DENSE_CONVERSIONS = (0.7, 0.75, 0.8)
-ENDS = ("phi_dilute", "p_dilute", "phi_dense", "p_dense")
 VALUES = [f"{end}{suffix}" for end in ENDS for suffix in ("", "_err")]
 
 Row = dict[str, Any]

@@ -11,13 +11,14 @@ import pandas as pd
 
 from vitriblend.analysis.measurement import Equilibration, Measurement
 from vitriblend.analysis.runs import frames_of
-from vitriblend.analysis.slabs import ENDS, Slab, measure_slab
-from vitriblend.analysis.tables.averages import pooled
+from vitriblend.analysis.slabs import Slab, measure_slab
+from vitriblend.plan.kinds import SHARP, SOFT
 from vitriblend.storage.trajectory import Trajectory
+from vitriblend.tables.averages import agree, pooled
+from vitriblend.theory.phases import ENDS
 
 __all__ = ["slab_tables"]
 
-AGREEMENT = 3  # combined errors; at two, one of four equal pairs would differ every sixth time
 POINT = ["phi", "p", "start"]
 TIE_LINE_COLUMNS = [
     *POINT,
@@ -44,7 +45,7 @@ def slab_tables(runs: Iterable[tuple[str | Path, str | Path]]) -> tuple[pd.DataF
         ]
     rows = {point: _tie_line(replicas[point]) for point in sorted(replicas)}
     for (phi, p, start), row in rows.items():
-        other = rows.get((phi, p, "soft" if start == "sharp" else "sharp"))
+        other = rows.get((phi, p, SOFT.name if start == SHARP.name else SHARP.name))
         row |= {"phi": phi, "p": p, "start": start, "starts_agree": _agree(row, other)}
     return (
         pd.DataFrame(list(rows.values()), columns=TIE_LINE_COLUMNS),
@@ -69,9 +70,4 @@ def _agree(one: dict[str, Any], other: dict[str, Any] | None) -> bool:
     """Whether both starts gave a tie-line, and the same one. An empty phase has no p to compare."""
     if other is None or not (one["survived"] and other["survived"]):
         return False
-    return all(
-        abs(one[name] - other[name])
-        <= AGREEMENT * np.hypot(one[f"{name}_err"], other[f"{name}_err"])
-        for name in ENDS
-        if np.isfinite(one[name] - other[name])
-    )
+    return agree(one, other, [name for name in ENDS if np.isfinite(one[name] - other[name])])

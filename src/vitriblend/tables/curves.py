@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement
-from vitriblend.analysis.tables.averages import pooled_columns
-from vitriblend.analysis.tables.state_points import of_shown_start
+from vitriblend.tables.averages import pooled_columns
+from vitriblend.tables.state_points import of_shown_start
 
 BEAD_NAMES = {HOMOPOLYMER: "homopolymer", BACKBONE: "backbone", STICKER: "sticker"}
 SNAPSHOT_PHI = (0.3, 0.5)  # near the paper's plait point, and the phi of its figures

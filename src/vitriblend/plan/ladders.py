@@ -1,4 +1,4 @@
-"""From a config to its runs and to the jobs that make them. Imports neither LAMMPS nor numba.
+"""The jobs that make a config's runs.
 
 With `paper`, each p is cured from its melt and aged with permanent bonds. With `fast`, only the
 lowest p is; each further p raises the bond count of the settled state below it. Production runs
@@ -12,23 +12,9 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any
 
-from vitriblend.simulation.protocol import Config, Protocol, Stage, derive_seed
-
-STARTS = {"mixed": "mixed", "slab": "sharp", "small": "mixed", "sharp": "sharp", "soft": "soft"}
-
-
-@dataclass(frozen=True)
-class Run:
-    """One trajectory. Its series is one of `STARTS`."""
-
-    series: str
-    phi: float
-    p: float
-    replica: int
-
-    @property
-    def label(self) -> str:
-        return f"{self.series}/phi{self.phi:.3f}/replica{self.replica}/p{self.p:.3f}"
+from vitriblend.plan.grid import Run, bond_count, chain_counts, runs
+from vitriblend.plan.kinds import MAIN
+from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
 
 
 @dataclass(frozen=True)
@@ -45,37 +31,11 @@ class Job:
     frames: int
 
 
-def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:
-    """Vitrimer and homopolymer chains in a box with the beads of `chains` vitrimer chains."""
-    vitrimer = round(phi * chains)
-    return vitrimer, round((chains - vitrimer) * system["chain_length"] / system["matrix_length"])
-
-
-def bond_count(p: float, stickers: int) -> int:
-    """The number of cross-links among this many stickers at conversion p."""
-    return round(p * stickers / 2)
-
-
-def runs(config: Config) -> list[Run]:
-    """Every run of the config, with p rising along each ladder."""
-    grid, small = config["grid"], config["small_boxes"]
-    points = [("mixed", phi, p) for phi in grid["phi"] for p in sorted(grid["p"])]
-    from_p = config["second_start"]["from_p"]
-    if from_p is not None and config["method"] == "fast":
-        points += [("slab", phi, p) for _, phi, p in points if p >= from_p]
-    if small["chains"] is not None:
-        points += [("small", phi, p) for phi in small["phi"] for p in sorted(small["p"])]
-    for series in ("sharp", "soft"):
-        points += [(series, point["phi"], point["p"]) for point in config["slabs"]["points"]]
-    return [Run(*point, replica + 1) for replica in range(config["replicas"]) for point in points]
-
-
 def jobs(config: Config) -> dict[tuple[str, str], Job]:
     """Every job of the config, by rule and label, each after the one that it starts from."""
 
     def ladder(run: Run) -> object:
-        # A slab in a long box is a measurement of its own start, so it inherits nothing.
-        return run if run.series in ("sharp", "soft") else (run.series, run.phi, run.replica)
+        return run if run.kind.builds_on == "melt" else (run.series, run.phi, run.replica)
 
     return {
         (job.rule, job.label): job
@@ -89,11 +49,10 @@ class _Ladder:
 
     def __init__(self, config: Config, rungs: list[Run]) -> None:
         self.config, self.rungs = config, rungs
-        self.series, self.phi, self.replica = rungs[0].series, rungs[0].phi, rungs[0].replica
-        self.method = config["method"] if self.series == "mixed" else "fast"
+        self.kind, self.phi, self.replica = rungs[0].kind, rungs[0].phi, rungs[0].replica
+        self.method = self.kind.method or config["method"]
         self.system = config["system"]
-        self.box = {"small": "small", "sharp": "long", "soft": "long"}.get(self.series, "main")
-        self.section = config[{"main": "system", "small": "small_boxes", "long": "slabs"}[self.box]]
+        self.section = config[self.kind.box.section]
         self.vitrimer, self.homopolymer = chain_counts(
             self.system, self.section["chains"], self.phi
         )
@@ -114,14 +73,12 @@ class _Ladder:
                 cured = self._job("cure", run.label, melt[-1], [cure], labels=self._labels(run))
                 start = self._job("permanent", run.label, cured, [protocol.permanent()])
                 yield from (cured, start)
-            elif self.series == "slab":
+            elif self.kind.builds_on == "cure":
                 start = self._job("cure", run.label, below, [cure])
                 yield start
             if self.method == "fast":
                 settle = self._exchange(protocol, "settle")
-                if self.series == "slab":
-                    # Each p needs a slab that is still sharp: one that had dissolved at a lower p
-                    # would agree with the mixed start, however arrested both were.
+                if self.kind.builds_on == "cure":
                     below, start = start, self._job("settle", run.label, start, [settle])
                 else:
                     stages = [cure, settle] if below else [settle]
@@ -133,7 +90,7 @@ class _Ladder:
             yield self._job("production", run.label, start, production, run=meta)
 
     def _melt(self) -> Iterator[Job]:
-        length, start = self.system["chain_length"], STARTS[self.series]
+        length, start = self.system["chain_length"], self.kind.start
         if self.alike and self.method == "fast":
             # Chains of one length can be labelled later, so one melt serves every phi.
             name, start = "any", "mixed"
@@ -141,7 +98,7 @@ class _Ladder:
         else:
             name = f"phi{self.phi:.3f}-{start}"
             groups = [[self.vitrimer, length], [self.homopolymer, self.system["matrix_length"]]]
-        label = f"melts/{self.box}/{name}/replica{self.replica}"
+        label = f"melts/{self.kind.box.name}/{name}/replica{self.replica}"
         melt = {
             "groups": groups,
             "density": self.system["density"],
@@ -158,14 +115,14 @@ class _Ladder:
         return {
             "count": self.vitrimer,
             "stickers": self.system["stickers"],
-            "start": STARTS[self.series] if self.alike else None,
+            "start": self.kind.start if self.alike else None,
             "seed": derive_seed(self.config["seed"], run.label, "labels"),
         }
 
     def _exchange(self, protocol: Protocol, name: str) -> Stage:
         settings = self.config["stages"][name]
         umbrella = settings.get("umbrella", 0.0) if self.alike else 0.0
-        if self.box == "main":
+        if self.kind.box == MAIN:
             return protocol.exchange(name, settings["steps"], settings["min_steps"], umbrella)
         return protocol.exchange(name, self.section[f"{name}_steps"], None, umbrella)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from vitriblend.analysis.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
+from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
 
 _STYLE = """
 body { font: 14px/1.4 sans-serif; margin: 1.5em; color: #222; }

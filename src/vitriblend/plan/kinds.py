@@ -1,0 +1,70 @@
+"""The kinds of run. A kind's name is the first part of its runs' labels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from vitriblend.plan.protocol import Config
+
+Points = list[tuple[float, float]]  # phi and p, with p rising at each phi
+
+
+@dataclass(frozen=True)
+class Box:
+    """One size of box, and where the config describes it."""
+
+    name: str  # in the labels of its melts
+    section: str  # has its `chains`, perhaps its `aspect`, and unless it is `system` its steps
+    points_key: str
+
+
+MAIN = Box("main", "system", "grid")
+SMALL = Box("small", "small_boxes", "small_boxes")
+LONG = Box("long", "slabs", "slabs.points")
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    box: Box
+    points: Callable[[Config], Points]
+    start: Literal["mixed", "sharp", "soft"]  # the profile of the vitrimer's first placing
+    # With `fast`, what a p goes on from: the settled state of the p below, its cure, or the melt.
+    builds_on: Literal["settle", "cure", "melt"]
+    method: str | None = "fast"  # None for the config's
+
+
+def _grid(section: Config) -> Points:
+    return [(phi, p) for phi in section["phi"] for p in sorted(section["p"])]
+
+
+def _second_starts(config: Config) -> Points:
+    from_p = config["second_start"]["from_p"]
+    if from_p is None or config["method"] != "fast":
+        return []
+    return [(phi, p) for phi, p in _grid(config["grid"]) if p >= from_p]
+
+
+def _small_boxes(config: Config) -> Points:
+    return [] if config["small_boxes"]["chains"] is None else _grid(config["small_boxes"])
+
+
+def _slabs(config: Config) -> Points:
+    return [(point["phi"], point["p"]) for point in config["slabs"]["points"]]
+
+
+MIXED = Kind("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "settle", method=None)
+# Each p needs a slab that is still sharp: one that had dissolved at a lower p would agree with the
+# mixed start, however arrested both were.
+SLAB = Kind("slab", MAIN, _second_starts, "sharp", "cure")
+SMALL_BOX = Kind("small", SMALL, _small_boxes, "mixed", "settle")
+# A slab in a long box is a measurement of its own start, so it inherits nothing.
+SHARP = Kind("sharp", LONG, _slabs, "sharp", "melt")
+SOFT = Kind("soft", LONG, _slabs, "soft", "melt")
+
+KINDS = {kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, SHARP, SOFT)}
+
+
+def in_box(box: Box) -> tuple[str, ...]:
+    """The names of the kinds that run in this box: the starts that its tables compare."""
+    return tuple(name for name, kind in KINDS.items() if kind.box == box)
