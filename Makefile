@@ -10,7 +10,7 @@ BENCHMARKS := $(filter-out $(VALIDATION) benchmarks/_%,$(wildcard benchmarks/*.p
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command 'make pins' --group build
 
-.PHONY: run setup report test lint test-slurm benchmark validate pins help
+.PHONY: run setup report test lint test-slurm benchmark validate pins help unusable
 
 run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comparison
 	$(RUN) $(ARGS)
@@ -49,14 +49,18 @@ pins: setup ## bring envs/ into line with pyproject.toml; ARGS=--upgrade moves e
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1: /p' Makefile
 
-.venv/.installed: envs/requirements.txt pyproject.toml
+# An environment that was moved, copied or made by another Python is out of date, whatever its date.
+unusable = $(shell envs/install.sh $(1) --check $(2) || echo unusable)
+
+.venv/.installed: envs/requirements.txt pyproject.toml $(call unusable,.venv)
 	envs/install.sh .venv $<
 	@touch $@
 
-.venv/.installed-dev: envs/requirements-dev.txt pyproject.toml
+.venv/.installed-dev: envs/requirements-dev.txt pyproject.toml $(call unusable,.venv)
 	envs/install.sh .venv $<
 	@touch $@ .venv/.installed
 
-.venv-validate/.installed: envs/requirements-validate.txt pyproject.toml
+.venv-validate/.installed: envs/requirements-validate.txt pyproject.toml \
+		$(call unusable,.venv-validate,12)
 	envs/install.sh .venv-validate $< 12
 	@touch $@

@@ -2,6 +2,7 @@
 # Usage: envs/install.sh FOLDER PINS [LOWEST_MINOR]
 # Makes a virtual environment if need be, and installs the pins and this checkout into it.
 # PYTHON names the interpreter; otherwise the first suitable one on the PATH serves.
+# With --check in place of PINS, it only says by its status whether the environment is usable.
 set -eu
 folder=$1 pins=$2 lowest=${3:-11}
 python=$folder/bin/python
@@ -10,10 +11,16 @@ suits() {
     "$1" -c "import sys; sys.exit(not (3, $lowest) <= sys.version_info < (3, 14))" 2>/dev/null
 }
 
+# An environment holds its own path and the checkout's, so it cannot be moved or copied.
+usable() {
+    [ "$(cat "$folder/.checkout" 2>/dev/null)" = "$(pwd -P)" ] && suits "$python"
+}
+
 create() {
     for candidate in "$@"; do
         if suits "$candidate"; then
-            "$candidate" -m venv "$folder"
+            "$candidate" -m venv --clear "$folder"
+            pwd -P >"$folder/.checkout"
             return
         fi
     done
@@ -21,7 +28,12 @@ create() {
     exit 1
 }
 
-if ! suits "$python" || ! "$python" -m pip --version >/dev/null 2>&1; then
+if [ "$pins" = --check ]; then
+    usable
+    exit
+fi
+
+if ! usable || ! "$python" -m pip --version >/dev/null 2>&1; then
     if [ -n "${PYTHON:-}" ]; then
         create "$PYTHON"
     else
