@@ -19,16 +19,17 @@ SIMULATION_RULES = {
 class Project:
     folder: Path
     python: Path = Path(sys.executable)
+    config: Path = TINY
 
     @property
     def results(self) -> Path:
-        return self.folder / "results" / "tiny"
+        return self.folder / "results" / self.config.stem
 
     def configs(self, **changes: object) -> list[Path]:
-        """The tiny config, and a file that lays the changes over it."""
+        """The config, and a file that lays the changes over it."""
         layer = self.folder / "my changes.yaml"
         layer.write_text(json.dumps(changes))
-        return [TINY, layer]
+        return [self.config, layer]
 
     def command(self, *arguments: str, **changes: object) -> list[str]:
         run = [str(self.python), "-m", "vitriblend", "run"]
@@ -61,6 +62,10 @@ def call(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
         text=True,
         timeout=900,
     )
+
+
+def simulations(counts: dict[str, int]) -> dict[str, int]:
+    return {rule: count for rule, count in counts.items() if rule in SIMULATION_RULES}
 
 
 def job_counts(output: str) -> dict[str, int]:

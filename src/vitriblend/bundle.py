@@ -9,3 +9,9 @@ SNAKEFILE = ROOT / "workflow" / "Snakefile"
 PROFILES = ROOT / "profiles"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 DEFAULTS = ROOT / "config" / "config.yaml"
+
+
+def runs_other_checkout(folder: Path) -> bool:
+    """Whether a Snakefile in this folder is in one checkout, while the package is in another."""
+    roots = (root for root in (folder, folder.parent) if (root / "src" / PACKAGE.name).is_dir())
+    return PACKAGE.parents[1] == ROOT and next(roots, ROOT).resolve() != ROOT

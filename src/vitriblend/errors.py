@@ -1,5 +1,8 @@
 """Errors whose message is all that a user needs: commands print them without a traceback."""
 
+# What a job adds when a stored file turns out to be damaged.
+MEND = "Put a good copy in its place, or delete it to have it made again"
+
 
 class VitriblendError(Exception):
     """Base class of every error that the package raises on purpose."""

@@ -5,8 +5,151 @@ tests/workflow/test_internals.py fails when a new version moves one of them.
 
 import argparse
 import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from vitriblend.cache.keeper import Keeper, Step
 
 
 def allow_negative_exponents(parser: argparse.ArgumentParser) -> None:
     """argparse would take `--chi -1e-2` for two options."""
     parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def is_queued_job(workflow: Any) -> bool:
+    """Whether this Snakemake is the one that runs a single job on a cluster's node."""
+    return workflow.remote_exec
+
+
+def uses_conda(workflow: Any) -> bool:
+    return any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
+
+
+def hand_over(workflow: Any, results: str, keeper: Callable[[], "Keeper"], guard: Any) -> None:
+    """Let a keeper decide which of its jobs run, in place of Snakemake's dates and metadata.
+
+    Snakemake has no option for this, and ignores the `onstart` of a module. `guard` calls a
+    function, and ends the run with the message of an error that is the user's to mend.
+    """
+    taken = vars(workflow).setdefault("vitriblend_results", set())
+    if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
+        return
+    taken.add(results)
+    execute, build_dag, executing = workflow.execute, workflow._build_dag, False
+    hooks: list[_Hooks] = []
+
+    def executes(*arguments: Any, **options: Any) -> Any:
+        nonlocal executing
+        executing = True
+        _drop_default_rate_limit(workflow)
+        try:
+            return execute(*arguments, **options)
+        finally:
+            for hook in hooks:
+                hook.end()
+
+    def builds() -> None:
+        live = executing and not (workflow.dryrun or workflow.touch)
+        hooks.append(guard(_Hooks, workflow.dag, keeper(), live, guard))
+        build_dag()
+        hooks[-1].announce()
+
+    workflow.execute, workflow._build_dag = executes, builds
+
+
+def _drop_default_rate_limit(workflow: Any) -> None:
+    """Spare the scheduler a loop that grows with every finished job, until it fills a core.
+
+    Under a rate limit, each pass of Snakemake 9.27's scheduler sets a timer for another, and each
+    job that ends starts one more such chain. No option lifts the default of 100 jobs a second.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit is not None and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
+class _Hooks:
+    """Stands in for three methods of one graph of jobs."""
+
+    def __init__(self, dag: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
+        self.dag, self.keeper, self.live, self.guard = dag, keeper, live, guard
+        self.steps: dict[Any, Step] = {}  # by job
+        self.reasons: dict[Any, str | None] = {}
+        self.update_needrun, dag.update_needrun = dag.update_needrun, self._update_needrun
+        if live:
+            keeper.begin()
+            self.register_running, dag.register_running = dag.register_running, self._start
+            self.finish, dag.finish = dag.finish, self._finish
+
+    def announce(self) -> None:
+        self.keeper.announce(
+            self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps
+        )
+
+    def end(self) -> None:
+        if self.live:
+            self.keeper.end()
+
+    async def _update_needrun(self, **options: Any) -> None:
+        dag = self.dag
+        jobs = [job for level in dag.toposorted() for job in level]
+        if not self.reasons.keys() >= set(jobs):  # a checkpoint rule of a user's can add jobs
+            steps = {job: self._step(job) for job in jobs if job not in self.reasons}
+            chosen = self.guard(self.keeper.choose, list(steps.values()))
+            self.steps |= {job: step for job, step in steps.items() if step in chosen}
+            self.reasons |= {job: chosen.get(step) for job, step in steps.items()}
+        running = [job for job in self.steps if self.reasons[job]]
+        dag.forcefiles.update(name for job in running for name in job.output)
+        # Snakemake looks at no job that has finished, so the others pass for such.
+        idle, finished = self.steps.keys() - set(running), dag.finished
+        dag.finished = lambda job: job in idle or finished(job)
+        try:
+            await self.update_needrun(**options)
+        finally:
+            dag.finished = finished
+        for job in running:
+            dag._reason[job] = _told(str(self.reasons[job]))
+
+    def _step(self, job: Any) -> "Step":
+        from vitriblend.bundle import SNAKEFILE
+        from vitriblend.cache.keeper import Step
+
+        dag, outputs, script = self.dag, list(map(str, job.output)), None
+        if job.rule.script:
+            script = Path(job.rule.basedir.get_path_or_uri(secret_free=True), job.rule.script)
+            if not script.exists():  # the module is read from a repository
+                script = SNAKEFILE.parent / "scripts" / script.name
+        ruled = job.rule in dag.forcerules and job not in dag.omitforce
+        return Step(
+            outputs,
+            list(map(str, job.input)),
+            dict(job.params.items()) if script else {},
+            script,
+            forced=ruled or not dag.forcefiles.isdisjoint(job.output),
+            asked_for=[n for n in outputs if job.rule in dag.targetrules or n in dag.targetfiles],
+        )
+
+    def _ours(self, job: Any) -> list["Step"]:
+        return [self.steps[one] for one in (job if job.is_group() else [job]) if one in self.steps]
+
+    def _start(self, jobs: Any) -> None:
+        for step in (step for job in jobs for step in self._ours(job)):
+            self.keeper.starting(step)
+        self.register_running(jobs)
+
+    async def _finish(self, job: Any, **options: Any) -> Any:
+        for step in self._ours(job):
+            self.keeper.finished(step)
+        return await self.finish(job, **options)
+
+
+def _told(text: str) -> Any:
+    """A reason for running a job, in our own words."""
+    from snakemake.jobs import Reason
+
+    words = {"__str__": lambda _: text, "get_names": lambda _: [text]}
+    reason = type("Told", (Reason,), words)()
+    reason.forced = True
+    return reason

@@ -31,7 +31,8 @@ class Job:
         state_file.save(folder / "start.npz", cured_blend(), {"seeds": {}, "costs": {}})
 
     def spec(self, **changes):
-        return {"name": "test", "run": {}, "stages": [asdict(replace(self.stage, **changes))]}
+        stages = [asdict(replace(self.stage, **changes))]
+        return {"name": "test", "run": {}, "stages": stages, "identity": "test", "settings": {}}
 
     def command(self, *more):
         return [

@@ -163,11 +163,12 @@ def test_the_table_and_the_closing_summary(evidence, tmp_path):
 
 def test_provenance_counts_a_shared_melt_once():
     runs = [run(p=0.1).meta, run(p=0.2).meta, run(p=0.2, start="slab").meta]
-    record = provenance(runs, seed=5).set_index(["section", "item"]).value
+    record = provenance(runs).set_index(["section", "item"]).value
     assert float(record["core_hours", "total"]) == 0.8
     assert float(record["core_hours_by_stage", "equilibrate"]) == 0.5
     assert float(record["core_hours_by_series", "mixed"]) == 0.2
-    assert (record["run", "seed"], record["simulated_with", "lammps"]) == (5, "20250722")
+    assert (record["run", "seed"], record["simulated_with", "lammps"]) == ("5", "20250722")
+    assert record["setting"].to_dict() == {"seed": "5"}
     assert seeds(runs).stage.tolist() == ["harden", "production", "production", "production"]
 
 

@@ -1,16 +1,23 @@
 """What a change reruns, by dry runs on one finished run."""
 
 import os
+import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
-from projects import SIMULATION_RULES
+from projects import SIMULATION_RULES, Project, simulations
 
 pytestmark = pytest.mark.xdist_group("installed")
 
 
-def simulations(counts):
-    return {rule: count for rule, count in counts.items() if rule in SIMULATION_RULES}
+@pytest.fixture
+def copied(finished, tmp_path):
+    """The results alone, as from a cluster: with no `.snakemake`, and with dates in reverse."""
+    shutil.copytree(finished.folder / "results", tmp_path / "results")
+    for path in filter(Path.is_file, (tmp_path / "results").rglob("*")):
+        os.utime(path, (0, 4e9 - path.stat().st_mtime))
+    return Project(tmp_path, finished.python)
 
 
 @contextmanager
@@ -32,11 +39,11 @@ def test_a_second_run_has_nothing_to_do(finished):
     assert "Nothing to be done" in finished.run()
 
 
-def test_a_checkout_that_only_touches_files_reruns_no_simulation(finished, package):
+def test_a_checkout_that_only_touches_files_reruns_nothing(finished, package):
     suffixes = {".py", ".smk", ".yaml", ".rst", ""}
     files = [path for path in package.rglob("*") if path.is_file() and path.suffix in suffixes]
     with edited(files, addition=b""):
-        assert simulations(finished.plan()) == {}
+        assert finished.plan() == {}
 
 
 def test_thresholds_theory_and_resources_rerun_no_simulation_or_measurement(finished):
@@ -77,3 +84,64 @@ def test_an_added_phi_keeps_the_finished_points(finished):
     assert "wildcards: run=mixed/phi0.300" in output
     assert "wildcards: run=mixed/phi0.500" not in output
     assert "wildcards: melt=" not in output
+
+
+def test_a_copy_without_dates_or_metadata_is_judged_by_what_it_holds(copied):
+    assert copied.plan() == {}
+    assert set(simulations(copied.plan(system={"density": 0.8}))) == SIMULATION_RULES
+    counts = copied.plan(analysis={"tail_threshold": -0.2})
+    assert {"state_points", "comparison"} <= set(counts)
+    assert "measure" not in counts
+
+
+def test_simulations_speak_for_themselves_without_records(copied):
+    shutil.rmtree(copied.results / "records")
+    assert simulations(copied.plan()) == {}
+    output = copied.run("--dry-run", stages={"permanent": {"steps": 300}})
+    assert "stages.permanent.steps was 200, and is now 300" in output
+
+
+def test_a_limit_or_the_name_reruns_no_simulation(copied):
+    assert simulations(copied.plan(stages={"cure": {"max_steps": 10**7}})) == {}
+    copied.results.rename(copied.results.with_name("other"))
+    assert set(copied.plan(name="other")) == {"provenance", "summary", "all"}
+
+
+def test_deleted_trajectories_are_not_missed_until_the_config_changes(copied):
+    shutil.rmtree(copied.results / "simulations")
+    assert copied.plan() == {}
+    assert set(simulations(copied.plan(seed=2))) == SIMULATION_RULES
+
+
+def test_a_deleted_melt_is_made_for_a_new_phi_and_the_old_points_stand(copied):
+    shutil.rmtree(copied.results / "simulations" / "melts")
+    counts = copied.plan(grid={"phi": [0.3, 0.5]})
+    assert (counts["equilibrate"], counts["production"], counts["measure"]) == (1, 2, 2)
+
+
+@pytest.mark.parametrize("name", ["tables/gel_points.csv", "measurements/**/p0.300.npz"])
+def test_a_damaged_table_or_measurement_is_named_and_made_again(name, copied):
+    (path,) = copied.results.glob(name)
+    path.write_bytes(path.read_bytes()[:-9])
+    output = copied.run("--dry-run")
+    assert f"{path.relative_to(copied.folder)} is damaged" in output
+    assert "rule comparison:" in output
+    assert "rule production:" not in output
+
+
+def test_a_forced_rule_runs_with_all_that_follows(finished):
+    counts = finished.plan("--forcerun", "permanent")
+    assert simulations(counts) == {"permanent": 1, "settle": 2, "production": 2}
+    assert counts["measure"] == 2
+
+
+def test_an_edit_to_the_model_reruns_every_simulation(finished, package):
+    with edited([package / "simulation" / "model.py"], b"FENE_STIFFNESS = 25.0\n"):
+        output = finished.run("--dry-run")
+    assert 'model.FENE_STIFFNESS was "default", and is now 25.0' in output
+    assert "rule build_melt:" in output
+
+
+def test_an_edit_to_a_module_that_is_imported_at_a_remove_is_seen(finished, package):
+    with edited([package / "storage" / "archive.py"]):
+        assert finished.plan()["measure"] == 2

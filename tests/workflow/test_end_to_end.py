@@ -13,6 +13,7 @@ from projects import SIMULATION_RULES, Project, call
 from vitriblend import plan
 from vitriblend.config import load
 from vitriblend.execution import costs
+from vitriblend.plan.kinds import KINDS
 from vitriblend.storage.trajectory import Trajectory
 
 pytestmark = pytest.mark.xdist_group("installed")
@@ -86,6 +87,30 @@ def test_a_lengthened_run_goes_on_from_where_it_ended(finished, tmp_path):
     after = Trajectory(project.results / "simulations" / RUN).log
     assert after["step"].tolist() == list(range(0, 1801, 100))
     assert after["temperature"][:-4].tolist() == before["temperature"].tolist()
+
+
+def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
+    project = Project(shutil.copytree(finished.folder, tmp_path / "copy"), finished.python)
+    lengths = {"settle_steps": 200, "production_steps": 600}
+    project.run(
+        second_start={"from_p": 0.6},
+        small_boxes={"chains": 20, "phi": [0.5], "p": [0.3], **lengths},
+        slabs={"points": [{"phi": 0.5, "p": 0.6}], "chains": 40, "aspect": 2, **lengths},
+    )
+
+    def table(name):
+        return pd.read_csv(project.results / "tables" / f"{name}.csv")
+
+    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS)
+    assert table("runs").start.tolist() == ["mixed", "mixed", "slab"]
+    assert table("state_points").verdict_slab.notna().tolist() == [False, True]
+    assert table("free_energy").chains.tolist() == [20]
+    assert table("slab_tie_lines").start.tolist() == ["sharp", "soft"]
+    assert (project.results / "figures" / "slab_profiles.png").stat().st_size > 0
+    settings = table("provenance").query("section == 'setting'").set_index("item").value
+    assert settings[["system.chains", "small_boxes.chains", "slabs.chains"]].tolist() == [
+        *("30", "20", "40")
+    ]
 
 
 def test_the_papers_method_survives_sigkill_and_keeps_a_second_run_out(new_project):

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 
 import pytest
 from projects import TINY
@@ -31,11 +32,12 @@ def simulate(tmp_path, monkeypatch):
     monkeypatch.setattr(slurm, "requeue", requeue)
 
     def run(code, *options, seconds_left=3600):
-        monkeypatch.setattr(slurm, "seconds_left", lambda job: seconds_left)
+        monkeypatch.setattr(slurm, "seconds_left", lambda job, minutes: seconds_left)
         folder = f"folder = pathlib.Path({str(tmp_path / 'saved')!r})"
         program = f"import pathlib, sys, time; {folder}; {code}"
         monkeypatch.setattr(launch, "SIMULATION", [sys.executable, "-c", program])
         places = {"results": tmp_path, "checkpoints": tmp_path / "saved", "log": tmp_path / "log"}
+        places |= {"output": tmp_path / "simulations" / "out.npz", "identity": "a", "minutes": 60}
         return launch.main([*options, *(f"--{key}={path}" for key, path in places.items())])
 
     return run
@@ -112,6 +114,33 @@ def test_results_have_one_owner(tmp_path, monkeypatch):
 )
 def test_slurm_durations(text, seconds):
     assert slurm.parse_duration(text) == seconds
+
+
+@pytest.fixture
+def squeue(tmp_path, monkeypatch):
+    """Put a `squeue` on the path that fails so many times, and then gives half an hour."""
+    monkeypatch.setattr(slurm, "PAUSES", (0, 0, 0))
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.delenv("SLURM_JOB_END_TIME", raising=False)
+
+    def install(failures):
+        calls = 'echo >>"$0.calls"; [ "$(wc -l <"$0.calls")" -gt %d ] && echo 30:00'
+        (tmp_path / "squeue").write_text(f"#!/bin/sh\n{calls % failures}\n")
+        (tmp_path / "squeue").chmod(0o755)
+
+    return install
+
+
+def test_a_failed_squeue_is_asked_again(squeue):
+    squeue(failures=2)
+    assert slurm.seconds_left("7", minutes_asked=60) == 1800
+
+
+def test_a_job_keeps_a_time_limit_when_squeue_never_answers(squeue, monkeypatch):
+    squeue(failures=100)
+    assert 3000 < slurm.seconds_left("7", minutes_asked=60) < 3600
+    monkeypatch.setenv("SLURM_JOB_END_TIME", str(round(time.time()) + 900))
+    assert slurm.seconds_left("7", minutes_asked=60) == pytest.approx(900, abs=60)
 
 
 def test_requests_grow_with_the_system_up_to_the_queues_limit():

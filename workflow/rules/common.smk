@@ -4,11 +4,15 @@ import os
 import re
 import shlex
 import sys
+from functools import partial
 from pathlib import Path
 
-from vitriblend import plan
+from snakemake.logging import logger
+
+from vitriblend import bundle, internals, plan
+from vitriblend.cache.keeper import Keeper
 from vitriblend.execution import costs, locks
-from vitriblend.execution.sources import source_digest
+from vitriblend.plan import kinds
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"
@@ -16,10 +20,20 @@ RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 TARGETS = []
 ENV = "../envs/vitriblend.yaml"
-DEPLOYMENT = {way.name for way in workflow.deployment_settings.deployment_method}
+QUEUED = internals.is_queued_job(workflow)
+
+# What is stored decides which jobs run, and no date does: see docs/caching.md.
+internals.hand_over(
+    workflow, RESULTS, partial(Keeper, RESULTS, CONFIG, logger.warning), or_exit
+)
+
+if bundle.runs_other_checkout(Path(workflow.basedir)):
+    logger.warning(
+        f"The code that runs is that of {bundle.ROOT}. To mend this: make setup"
+    )
 
 # This job was queued by a run that was killed, and would delete the outputs of the next.
-if workflow.remote_exec and locks.superseded(Path(RESULTS)):
+if QUEUED and locks.superseded(Path(RESULTS)):
     sys.exit(f"A later run has taken over {RESULTS}, so this job stops.")
 
 # Snakemake puts its interpreter's path into commands unquoted, so a space in it would break them.
@@ -31,22 +45,6 @@ if shlex.quote(sys.executable) != sys.executable:
 wildcard_constraints:
     run="|".join(re.escape(run.label) for run in RUNS),
     melt="|".join(re.escape(label) for name, label in JOBS if name == "build_melt"),
-
-
-def drop_default_rate_limit():
-    """Spare the scheduler a loop that grows with every finished job, until it fills a core.
-
-    Under a rate limit, each pass of Snakemake 9.27's scheduler sets a timer for another, and each
-    job that ends starts one more such chain. No option lifts the default of 100 jobs a second.
-    """
-    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limit is not None and (limit.max_jobs, limit.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
-
-
-onstart:
-    or_exit(locks.claim, Path(RESULTS))
-    drop_default_rate_limit()
 
 
 def measurements(*series):
@@ -66,51 +64,40 @@ def figure_outputs(name, caption=None, category="Figures"):
     return [f"{stem}.pdf", png]
 
 
-# The simulation rules. Only `spec` decides a rerun: Snakemake does not compare a param whose
-# function takes `threads`, and a `shell:` rule depends on no file's date but its input's.
-
-RANKS = CONFIG["resources"]["ranks"]
-SIMULATE = "{params.launch:q} {params.spec:q} --log {log:q}"
-
-
-def planned(name, wildcards):
-    (label,) = wildcards
-    return JOBS[name, label]
+def planned(wildcards):
+    """The job of a simulation rule."""
+    label = wildcards.get("melt") or wildcards.run
+    return JOBS[wildcards.get("stage", "production"), label]
 
 
-def source_state(name):
-    return lambda wildcards: f"{SIMULATIONS}/{planned(name, wildcards).source}"
+def source_state(wildcards):
+    source = planned(wildcards).source
+    return [f"{SIMULATIONS}/{source}"] if source else []
 
 
-def simulation_params(name):
-    def launch(wildcards, threads):
-        job = planned(name, wildcards)
-        python = "python" if "CONDA" in DEPLOYMENT else sys.executable
-        words = [python, "-P", "-m", "vitriblend.execution.launch"]
-        words += [
-            f"--ranks={threads}",
-            f"--results={RESULTS}",
-            f"--checkpoints={RESULTS}/checkpoints/{job.label}/{name}",
-            f"--output={SIMULATIONS}/{job.output}",
-        ]
-        if job.source:
-            words.append(f"--source={SIMULATIONS}/{job.source}")
-        if workflow.remote_exec:
-            words.append("--queued")
-        return words
-
-    return {"spec": lambda wildcards: planned(name, wildcards).spec, "launch": launch}
+def simulation_command(wildcards, input, threads, resources):
+    job = planned(wildcards)
+    return [
+        "python" if internals.uses_conda(workflow) else sys.executable,
+        *("-P", "-m", "vitriblend.execution.launch", job.spec),
+        *(f"--source={path}" for path in input),
+        f"--output={SIMULATIONS}/{job.output}",
+        f"--checkpoints={RESULTS}/{job.checkpoints}",
+        f"--results={RESULTS}",
+        f"--identity={job.identity}",
+        f"--ranks={threads}",
+        f"--minutes={resources.runtime}",
+        *(["--queued"] if QUEUED else []),
+    ]
 
 
-def simulation_resources(name):
-    return {
-        "mem_mb": lambda wildcards, threads: costs.memory_mb(
-            planned(name, wildcards), threads
-        ),
-        "runtime": lambda wildcards, threads: costs.runtime_minutes(
-            planned(name, wildcards),
-            threads,
-            CONFIG["stages"]["cure"]["max_steps"],
-            CONFIG["resources"]["max_job_minutes"],
-        ),
-    }
+def memory_mb(wildcards, threads, attempt):
+    return attempt * costs.memory_mb(planned(wildcards), threads)
+
+
+def runtime_minutes(wildcards, threads):
+    limits = (
+        CONFIG["stages"]["cure"]["max_steps"],
+        CONFIG["resources"]["max_job_minutes"],
+    )
+    return costs.runtime_minutes(planned(wildcards), threads, *limits)

@@ -1,7 +1,5 @@
 # The figures of the simulations. Each reads tables only, so it redraws in seconds.
 
-DRAWING_CODE = ("figures.style", "figures.panels", "tables")
-
 
 rule comparison:
     """Draw the theory's phase diagram under the verdicts, gel band and measured coexistence."""
@@ -22,7 +20,6 @@ rule comparison:
     params:
         setting=SETTING,
         k=CONFIG["theory"]["k"],
-        code=source_digest("figures.comparison", *DRAWING_CODE),
     script:
         "../scripts/comparison.py"
 
@@ -41,7 +38,6 @@ rule distribution:
         ENV
     params:
         setting=SETTING,
-        code=source_digest("figures.stability", *DRAWING_CODE),
     script:
         "../scripts/distribution.py"
 
@@ -62,30 +58,18 @@ rule spatial_correlation:
         setting=SETTING,
         thresholds=CONFIG["analysis"],
         every_phi=False,
-        code=source_digest("figures.stability", *DRAWING_CODE),
     script:
         "../scripts/spatial_correlation.py"
 
 
-rule spatial_correlation_all:
+use rule spatial_correlation as spatial_correlation_all with:
     """Draw the correlation of local composition, at every phi."""
-    input:
-        curves=f"{TABLES}/spatial_correlation.csv",
-        points=f"{TABLES}/state_points.csv",
     output:
         figure_outputs("spatial_correlation_all", caption="spatial_correlation"),
     log:
         f"{RESULTS}/logs/spatial_correlation_all.log",
-    localrule: True
-    conda:
-        ENV
     params:
-        setting=SETTING,
-        thresholds=CONFIG["analysis"],
         every_phi=True,
-        code=source_digest("figures.stability", *DRAWING_CODE),
-    script:
-        "../scripts/spatial_correlation.py"
 
 
 rule density_variance:
@@ -104,30 +88,18 @@ rule density_variance:
         setting=SETTING,
         thresholds=CONFIG["analysis"],
         every_phi=False,
-        code=source_digest("figures.stability", *DRAWING_CODE),
     script:
         "../scripts/density_variance.py"
 
 
-rule density_variance_all:
+use rule density_variance as density_variance_all with:
     """Draw the variance of vitrimer density in time, at every phi."""
-    input:
-        series=f"{TABLES}/density_variance.csv",
-        points=f"{TABLES}/state_points.csv",
     output:
         figure_outputs("density_variance_all", caption="density_variance"),
     log:
         f"{RESULTS}/logs/density_variance_all.log",
-    localrule: True
-    conda:
-        ENV
     params:
-        setting=SETTING,
-        thresholds=CONFIG["analysis"],
         every_phi=True,
-        code=source_digest("figures.stability", *DRAWING_CODE),
-    script:
-        "../scripts/density_variance.py"
 
 
 rule percolation:
@@ -145,29 +117,18 @@ rule percolation:
     params:
         setting=SETTING,
         every_phi=False,
-        code=source_digest("figures.percolation", *DRAWING_CODE),
     script:
         "../scripts/percolation.py"
 
 
-rule percolation_all:
+use rule percolation as percolation_all with:
     """Draw cluster sizes and gel points, at every phi."""
-    input:
-        clusters=f"{TABLES}/percolation.csv",
-        gel=f"{TABLES}/gel_points.csv",
     output:
         figure_outputs("percolation_all", caption="percolation"),
     log:
         f"{RESULTS}/logs/percolation_all.log",
-    localrule: True
-    conda:
-        ENV
     params:
-        setting=SETTING,
         every_phi=True,
-        code=source_digest("figures.percolation", *DRAWING_CODE),
-    script:
-        "../scripts/percolation.py"
 
 
 rule bonding_propensity:
@@ -184,7 +145,6 @@ rule bonding_propensity:
         ENV
     params:
         setting=SETTING,
-        code=source_digest("figures.bonding_propensity", *DRAWING_CODE),
     script:
         "../scripts/bonding_propensity.py"
 
@@ -203,7 +163,6 @@ rule snapshots:
         ENV
     params:
         setting=SETTING,
-        code=source_digest("figures.snapshots", *DRAWING_CODE),
     script:
         "../scripts/snapshots.py"
 

@@ -1,9 +1,9 @@
 # The binodal from the chemical potential of bonds in small boxes.
 
 if CONFIG["small_boxes"]["chains"] is not None:
-    WEIGHED_SERIES = ["small"]
+    WEIGHED_SERIES = [kinds.SMALL_BOX.name]
 else:
-    WEIGHED_SERIES = ["mixed"] if CONFIG["method"] == "fast" else []
+    WEIGHED_SERIES = [kinds.MIXED.name] if CONFIG["method"] == "fast" else []
 
 
 rule measured_binodal:
@@ -26,7 +26,6 @@ rule measured_binodal:
             for key in ("chain_length", "matrix_length", "stickers")
         },
         seed=CONFIG["seed"],
-        code=source_digest("analysis.free_energy", "tables.files", "theory"),
     script:
         "../scripts/free_energy_tables.py"
 
@@ -44,8 +43,6 @@ rule free_energy:
     localrule: True
     conda:
         ENV
-    params:
-        code=source_digest("figures.free_energy", "figures.panels", "figures.style"),
     script:
         "../scripts/free_energy.py"
 

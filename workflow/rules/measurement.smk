@@ -1,18 +1,5 @@
 # From each run's trajectory to its measurement.
 
-MEASURING_CODE = (
-    "analysis.equilibration",
-    "analysis.frame",
-    "analysis.measurement",
-    "analysis.network",
-    "analysis.runs",
-    "analysis.series",
-    "analysis.statistics",
-    "analysis.subdomains",
-    "storage.trajectory",
-    "theory.loops",
-)
-
 
 rule measure:
     """Measure composition, loops and clusters in each frame, and test the run for equilibrium."""
@@ -25,7 +12,5 @@ rule measure:
         f"{RESULTS}/logs/{{run}}/measure.log",
     conda:
         ENV
-    params:
-        code=source_digest(*MEASURING_CODE),
     script:
         "../scripts/measure.py"

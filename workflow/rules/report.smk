@@ -7,7 +7,7 @@ SUMMARY_STAMP = SUMMARY.stat().st_mtime_ns if SUMMARY.exists() else None
 rule provenance:
     """Record the config, seeds, versions and processor time."""
     input:
-        measurements("mixed", "slab", "small", "sharp", "soft"),
+        measurements(*kinds.KINDS),
     output:
         record=f"{TABLES}/provenance.csv",
         seeds=f"{TABLES}/seeds.csv",
@@ -24,7 +24,6 @@ rule provenance:
         ENV
     params:
         config=CONFIG,
-        code=TABLES_CODE,
     script:
         "../scripts/provenance.py"
 
@@ -48,7 +47,7 @@ rule summary:
         ENV
     params:
         setting=SETTING,
-        code=TABLES_CODE,
+        folder=Path(RESULTS),  # its text names paths, so a renamed folder needs a new one
     script:
         "../scripts/summary.py"
 

@@ -9,127 +9,68 @@ rule simulations:
         [f"{SIMULATIONS}/{run.label}/network.npz" for run in RUNS],
 
 
-rule build_melt:
-    """Lay random chains in the box, at the melt's density."""
-    output:
-        f"{SIMULATIONS}/{{melt}}/build_melt.npz",
-    log:
-        f"{RESULTS}/logs/{{melt}}/build_melt.log",
-    priority: 50
-    conda:
-        ENV
-    resources:
-        **simulation_resources("build_melt"),
-    params:
-        **simulation_params("build_melt"),
-    shell:
-        SIMULATE
-
-
 rule push_off:
     """Push overlapping beads apart with a soft potential."""
     input:
-        source_state("push_off"),
+        source_state,
     output:
-        f"{SIMULATIONS}/{{melt}}/push_off.npz",
+        f"{SIMULATIONS}/{{melt}}/{{stage}}.npz",
     log:
-        f"{RESULTS}/logs/{{melt}}/push_off.log",
+        f"{RESULTS}/logs/{{melt}}/{{stage}}.log",
+    wildcard_constraints:
+        stage="push_off",
     priority: 50
     conda:
         ENV
-    threads: RANKS
+    threads: CONFIG["resources"]["ranks"]
     resources:
-        **simulation_resources("push_off"),
+        mem_mb=memory_mb,
+        runtime=runtime_minutes,
     params:
-        **simulation_params("push_off"),
+        command=simulation_command,
     shell:
-        SIMULATE
+        "{params.command:q} --log {log:q}"
 
 
-rule equilibrate:
+use rule push_off as build_melt with:
+    """Lay random chains in the box, at the melt's density."""
+    wildcard_constraints:
+        stage="build_melt",
+    threads: 1
+
+
+use rule push_off as equilibrate with:
     """Equilibrate the plain melt under the WCA potential."""
-    input:
-        source_state("equilibrate"),
-    output:
-        f"{SIMULATIONS}/{{melt}}/equilibrate.npz",
-    log:
-        f"{RESULTS}/logs/{{melt}}/equilibrate.log",
-    priority: 50
-    conda:
-        ENV
-    threads: RANKS
-    resources:
-        **simulation_resources("equilibrate"),
-    params:
-        **simulation_params("equilibrate"),
-    shell:
-        SIMULATE
+    wildcard_constraints:
+        stage="equilibrate",
 
 
-rule cure:
+use rule push_off as cure with:
     """Cross-link the stickers, up to the exact number of bonds."""
-    input:
-        source_state("cure"),
     output:
-        f"{SIMULATIONS}/{{run}}/cure.npz",
+        f"{SIMULATIONS}/{{run}}/{{stage}}.npz",
     log:
-        f"{RESULTS}/logs/{{run}}/cure.log",
+        f"{RESULTS}/logs/{{run}}/{{stage}}.log",
+    wildcard_constraints:
+        stage="cure",
     priority: 40
-    conda:
-        ENV
-    threads: RANKS
-    resources:
-        **simulation_resources("cure"),
-    params:
-        **simulation_params("cure"),
-    shell:
-        SIMULATE
 
 
-rule permanent:
+use rule cure as permanent with:
     """Equilibrate the network while its cross-links are permanent."""
-    input:
-        source_state("permanent"),
-    output:
-        f"{SIMULATIONS}/{{run}}/permanent.npz",
-    log:
-        f"{RESULTS}/logs/{{run}}/permanent.log",
-    priority: 40
-    conda:
-        ENV
-    threads: RANKS
-    resources:
-        **simulation_resources("permanent"),
-    params:
-        **simulation_params("permanent"),
-    shell:
-        SIMULATE
+    wildcard_constraints:
+        stage="permanent",
 
 
-rule settle:
+use rule cure as settle with:
     """Go on from the conversion below, and let the fast moves reach equilibrium."""
-    input:
-        source_state("settle"),
-    output:
-        f"{SIMULATIONS}/{{run}}/settle.npz",
-    log:
-        f"{RESULTS}/logs/{{run}}/settle.log",
+    wildcard_constraints:
+        stage="settle",
     priority: 30
-    conda:
-        ENV
-    threads: RANKS
-    resources:
-        **simulation_resources("settle"),
-    params:
-        **simulation_params("settle"),
-    shell:
-        SIMULATE
 
 
-rule production:
+use rule push_off as production with:
     """Run with bond exchange, and store the trajectory."""
-    input:
-        source_state("production"),
     output:
         f"{SIMULATIONS}/{{run}}/network.npz",
         f"{SIMULATIONS}/{{run}}/trajectory.xtc",
@@ -137,12 +78,3 @@ rule production:
     log:
         f"{RESULTS}/logs/{{run}}/production.log",
     priority: 10
-    conda:
-        ENV
-    threads: RANKS
-    resources:
-        **simulation_resources("production"),
-    params:
-        **simulation_params("production"),
-    shell:
-        SIMULATE

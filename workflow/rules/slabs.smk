@@ -1,6 +1,6 @@
 # Tie-lines measured directly, from slabs in long boxes.
 
-SLAB_RUNS = [run.label for run in RUNS if run.series in ("sharp", "soft")]
+SLAB_RUNS = [run.label for run in RUNS if run.kind.box == kinds.LONG]
 
 
 rule slab_tables:
@@ -8,7 +8,7 @@ rule slab_tables:
     input:
         networks=[f"{SIMULATIONS}/{run}/network.npz" for run in SLAB_RUNS],
         positions=[f"{SIMULATIONS}/{run}/trajectory.xtc" for run in SLAB_RUNS],
-        measurements=measurements("sharp", "soft"),
+        measurements=measurements(*kinds.in_box(kinds.LONG)),
     output:
         tie_lines=f"{RESULTS}/tables/slab_tie_lines.csv",
         profiles=f"{RESULTS}/tables/slab_profiles.csv",
@@ -16,14 +16,6 @@ rule slab_tables:
         f"{RESULTS}/logs/slab_tables.log",
     conda:
         ENV
-    params:
-        code=source_digest(
-            *MEASURING_CODE,
-            "analysis.slabs",
-            "tables.slabs",
-            "tables.averages",
-            "tables.files",
-        ),
     script:
         "../scripts/slab_tables.py"
 
@@ -43,8 +35,6 @@ if SLAB_RUNS:
             f"{RESULTS}/logs/slab_profiles.log",
         conda:
             ENV
-        params:
-            code=source_digest("figures.slab_profiles", "figures.style"),
         script:
             "../scripts/slab_profiles.py"
 

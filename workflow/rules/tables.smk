@@ -2,14 +2,12 @@
 
 TABLES = f"{RESULTS}/tables"
 SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
-TABLES_CODE = source_digest("tables")
-TABLES_AND_THEORY_CODE = source_digest("tables", "theory")
 
 
 rule state_points:
     """Combine replicas and starts, give each point its verdict, and tabulate its curves."""
     input:
-        measurements("mixed", "slab"),
+        measurements(*kinds.in_box(kinds.MAIN)),
     output:
         points=report(
             f"{TABLES}/state_points.csv",
@@ -30,7 +28,6 @@ rule state_points:
     params:
         method=CONFIG["method"],
         thresholds=CONFIG["analysis"],
-        code=TABLES_CODE,
     script:
         "../scripts/state_points.py"
 
@@ -52,8 +49,6 @@ rule gel_points:
     localrule: True
     conda:
         ENV
-    params:
-        code=TABLES_CODE,
     script:
         "../scripts/gel_points.py"
 
@@ -80,7 +75,6 @@ rule k_estimates:
     params:
         setting=SETTING,
         loops=CONFIG["theory"]["loops"],
-        code=TABLES_AND_THEORY_CODE,
     script:
         "../scripts/k_estimates.py"
 
@@ -107,7 +101,6 @@ rule binodal_comparison:
         setting=SETTING,
         k=CONFIG["theory"]["k"],
         loops=CONFIG["theory"]["loops"],
-        code=TABLES_AND_THEORY_CODE,
     script:
         "../scripts/binodal_comparison.py"
 
@@ -136,7 +129,6 @@ rule claims:
     params:
         setting=SETTING,
         exchange_every=CONFIG["sampling"]["exchange_every"],
-        code=TABLES_AND_THEORY_CODE,
     script:
         "../scripts/claims.py"
 

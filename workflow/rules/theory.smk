@@ -1,9 +1,5 @@
 # The mean-field theory. It needs no simulation, so its rules go first.
 
-THEORY_CODE = source_digest("theory", "tables.files")
-THEORY_DRAWING_CODE = source_digest(
-    "theory.blend", "figures.theory", "figures.pinched", "figures.style"
-)
 SIMULATED_BLEND = {
     "matrix_length": CONFIG["system"]["matrix_length"],
     "chain_length": CONFIG["system"]["chain_length"],
@@ -31,7 +27,6 @@ rule theory_lines:
         ENV
     params:
         blend=SIMULATED_BLEND,
-        code=THEORY_CODE,
     script:
         "../scripts/theory_lines.py"
 
@@ -53,7 +48,6 @@ rule theory_examples:
         simulated=SIMULATED_BLEND,
         polystyrene=POLYSTYRENE,
         chi_example=CHI_EXAMPLE,
-        code=THEORY_CODE,
     script:
         "../scripts/theory_examples.py"
 
@@ -73,12 +67,11 @@ rule phase_diagram:
     params:
         figure="phase_diagram",
         blend=SIMULATED_BLEND,
-        code=THEORY_DRAWING_CODE,
     script:
         "../scripts/theory_figure.py"
 
 
-rule polystyrene:
+use rule phase_diagram as polystyrene with:
     """Draw the polystyrene blend's phase diagram on pinched axes."""
     input:
         f"{RESULTS}/tables/polystyrene.csv",
@@ -86,19 +79,11 @@ rule polystyrene:
         figure_outputs("polystyrene", category="Theory"),
     log:
         f"{RESULTS}/logs/polystyrene.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
-        figure="phase_diagram",
         blend=POLYSTYRENE,
-        code=THEORY_DRAWING_CODE,
-    script:
-        "../scripts/theory_figure.py"
 
 
-rule chi_series:
+use rule phase_diagram as chi_series with:
     """Draw how a Flory parameter moves the binodal."""
     input:
         f"{RESULTS}/tables/chi_series.csv",
@@ -106,19 +91,12 @@ rule chi_series:
         figure_outputs("chi_series", category="Theory"),
     log:
         f"{RESULTS}/logs/chi_series.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
         figure="chi_series",
         blend=CHI_EXAMPLE,
-        code=THEORY_DRAWING_CODE,
-    script:
-        "../scripts/theory_figure.py"
 
 
-rule functionality:
+use rule phase_diagram as functionality with:
     """Draw how the cross-linker's functionality moves the binodal."""
     input:
         f"{RESULTS}/tables/functionality.csv",
@@ -126,19 +104,11 @@ rule functionality:
         figure_outputs("functionality", category="Theory"),
     log:
         f"{RESULTS}/logs/functionality.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
         figure="functionality",
-        blend=SIMULATED_BLEND,
-        code=THEORY_DRAWING_CODE,
-    script:
-        "../scripts/theory_figure.py"
 
 
-rule critical_conversion:
+use rule phase_diagram as critical_conversion with:
     """Draw the plait point's conversion against the number of stickers."""
     input:
         f"{RESULTS}/tables/critical_conversion.csv",
@@ -146,35 +116,22 @@ rule critical_conversion:
         figure_outputs("critical_conversion", category="Theory"),
     log:
         f"{RESULTS}/logs/critical_conversion.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
         figure="critical_conversion",
-        code=THEORY_DRAWING_CODE,
-    script:
-        "../scripts/theory_figure.py"
+        blend=None,
 
 
-rule blend_lines:
+use rule theory_lines as blend_lines with:
     """Solve the phase diagram of a blend listed in the config."""
     output:
         f"{RESULTS}/tables/blends/{{blend}}.csv",
     log:
         f"{RESULTS}/logs/blend_lines/{{blend}}.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
         blend=lambda wildcards: BLENDS[wildcards.blend],
-        code=THEORY_CODE,
-    script:
-        "../scripts/theory_lines.py"
 
 
-rule blend_diagram:
+use rule phase_diagram as blend_diagram with:
     """Draw the phase diagram of a blend listed in the config."""
     input:
         f"{RESULTS}/tables/blends/{{blend}}.csv",
@@ -182,16 +139,8 @@ rule blend_diagram:
         figure_outputs("blends/{blend}", caption="blend", category="Theory"),
     log:
         f"{RESULTS}/logs/blend_diagram/{{blend}}.log",
-    priority: 100
-    localrule: True
-    conda:
-        ENV
     params:
-        figure="phase_diagram",
         blend=lambda wildcards: BLENDS[wildcards.blend],
-        code=THEORY_DRAWING_CODE,
-    script:
-        "../scripts/theory_figure.py"
 
 
 TARGETS += [

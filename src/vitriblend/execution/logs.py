@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 
-from vitriblend.errors import VitriblendError
+from vitriblend.errors import MEND, VitriblendError
+from vitriblend.storage.archive import DamagedFileError
 
 
 @contextmanager
@@ -15,5 +16,6 @@ def logged(path: str) -> Iterator[None]:
         try:
             yield
         except VitriblendError as error:
-            print(error, file=log)
-            sys.exit(str(error))
+            message = f"{error}. {MEND}" if isinstance(error, DamagedFileError) else str(error)
+            print(message, file=log)
+            sys.exit(message)

@@ -2,6 +2,12 @@
 
 import os
 import subprocess
+import time
+from contextlib import suppress
+
+PAUSES = (0, 1, 3)  # seconds before each try of a command
+ANSWER_SECONDS = 30
+START_UP_SECONDS = 120  # allowed for the Snakemake processes that start before a simulation
 
 
 def job_id() -> str | None:
@@ -18,10 +24,17 @@ def parse_duration(text: str) -> int | None:
         return None
 
 
-def seconds_left(job: str) -> int | None:
-    """The time until SLURM ends the job, if it has a limit and says so."""
+def seconds_left(job: str, minutes_asked: float) -> float | None:
+    """The time until SLURM ends the job, if it has a limit."""
+    began = time.monotonic()
     answer = _ask("squeue", "--noheader", "--format=%L", f"--jobs={job}")
-    return None if answer is None else parse_duration(answer)
+    if answer is not None:
+        return parse_duration(answer)
+    # A busy controller must not cost the job its requeueing. Newer versions export the end.
+    if end := os.environ.get("SLURM_JOB_END_TIME"):
+        return float(end) - time.time()
+    asked = 60 * minutes_asked
+    return asked - min(START_UP_SECONDS, asked / 3) - (time.monotonic() - began)
 
 
 def requeue(job: str) -> bool:
@@ -30,7 +43,8 @@ def requeue(job: str) -> bool:
 
 
 def _ask(*command: str) -> str | None:
-    try:
-        return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        return None
+    for pause in PAUSES:
+        time.sleep(pause)
+        with suppress(OSError, subprocess.SubprocessError):
+            return subprocess.check_output(command, text=True, timeout=ANSWER_SECONDS)
+    return None

@@ -9,26 +9,65 @@ such ladder: each p is cured from the cure below it, with its labels held, and t
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from itertools import groupby
+from functools import reduce
+from itertools import groupby, takewhile
+from operator import getitem
 from typing import Any
 
 from vitriblend.plan.grid import Run, bond_count, chain_counts, runs
+from vitriblend.plan.identity import job_identity, model_changes, stage_values
 from vitriblend.plan.kinds import MAIN
 from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
+
+BELOW = "below it"  # marks the setting that lists the conversions which a job goes on from
 
 
 @dataclass(frozen=True)
 class Job:
-    """One call of `python -m vitriblend.simulation`. Paths are relative to the simulations."""
+    """One call of `python -m vitriblend.simulation`."""
 
     rule: str
     label: str
-    source: str | None
+    source: str | None  # this and `output` are relative to the simulations
     output: str
-    spec: str  # JSON: all that the result depends on, besides the source
+    parts: dict[str, Any]  # what it does besides its stages: `melt`, `labels` or `run`
+    stages: list[Stage]
     beads: int
-    steps: int  # the most that it takes, besides curing
-    frames: int
+    identity: str
+    source_identity: str | None
+    keys: list[str]  # of the config, which enter at this job
+    settings: dict[str, Any]  # the values of those, and of its ancestors' keys
+
+    @property
+    def spec(self) -> str:
+        """The job as the JSON text that the simulation is given."""
+        spec = {"name": f"{self.rule} {self.label}", **self.parts}
+        spec["stages"] = list(map(stage_values, self.stages))
+        spec |= {key: getattr(self, key) for key in ("identity", "source_identity", "settings")}
+        return json.dumps(spec, separators=(",", ":"))
+
+    @property
+    def format(self) -> str:
+        return "network" if "run" in self.parts else "state"
+
+    @property
+    def files(self) -> list[str]:
+        """Its outputs. These and `checkpoints` are relative to the results."""
+        others = ["trajectory.xtc", "final.data"] if "run" in self.parts else []
+        return [f"simulations/{n}" for n in [self.output, *(f"{self.label}/{o}" for o in others)]]
+
+    @property
+    def checkpoints(self) -> str:
+        return f"checkpoints/{self.label}/{self.rule}"
+
+    @property
+    def steps(self) -> int:
+        """The most that it takes, besides curing."""
+        return sum(stage.steps for stage in self.stages if stage.cure_to is None)
+
+    @property
+    def frames(self) -> int:
+        return sum(s.steps // s.frame_every + 1 for s in self.stages if s.frame_every)
 
 
 def jobs(config: Config) -> dict[tuple[str, str], Job]:
@@ -129,14 +168,40 @@ class _Ladder:
     def _job(
         self, rule: str, label: str, source: Job | None, stages: list[Stage], **parts: Any
     ) -> Job:
-        spec = {"name": f"{rule} {label}", **parts, "stages": [asdict(stage) for stage in stages]}
+        keys = self._keys(rule)
+        settings = model_changes() if source is None else dict(source.settings)
+        settings |= {key: reduce(getitem, key.split("."), self.config) for key in keys}
+        if source and source.label != label and "labels" not in parts:
+            lower = takewhile(lambda run: run.label != label, self.rungs)
+            settings[f"{self.kind.box.points_key}.p {BELOW}"] = [run.p for run in lower]
+        origin = source.identity if source else None
         return Job(
             rule,
             label,
             source.output if source else None,
             f"{label}/{'network' if rule == 'production' else rule}.npz",
-            json.dumps(spec, separators=(",", ":")),
+            parts,
+            stages,
             self.beads,
-            sum(stage.steps for stage in stages if stage.cure_to is None),
-            sum(stage.steps // stage.frame_every + 1 for stage in stages if stage.frame_every),
+            job_identity(origin, parts, stages),
+            origin,
+            keys,
+            settings,
         )
+
+    def _keys(self, rule: str) -> list[str]:
+        """The config keys that a job reads. They name a difference; the identity decides."""
+        section = self.kind.box.section
+        if rule in ("settle", "production"):
+            keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]
+            if self.kind.box != MAIN:
+                keys = [f"{section}.{rule}_steps", *(k for k in keys if not k.endswith("steps"))]
+            sampling = ("exchange_every", "frame_every", "tolerance")
+            return [*keys, *(f"sampling.{key}" for key in sampling)]
+        melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
+        melt += [f"{section}.{key}" for key in ("chains", "aspect") if key in self.section]
+        return {
+            "build_melt": ["seed", *melt, *([] if self.kind.method else ["method"])],
+            "push_off": ["stages.push_off.steps", "sampling.checkpoint_every"],
+            "cure": ["system.stickers"],
+        }.get(rule, [f"stages.{rule}.steps"])

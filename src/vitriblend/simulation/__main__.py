@@ -9,9 +9,10 @@ from pathlib import Path
 
 from mpi4py import MPI
 
-from vitriblend.errors import VitriblendError
+from vitriblend.errors import MEND, VitriblendError
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import OutOfTime, Progress
+from vitriblend.storage.archive import DamagedFileError
 
 OUT_OF_TIME = 75  # EX_TEMPFAIL: run the same command again
 
@@ -36,6 +37,8 @@ def main() -> int:
         if comm.rank == 0:
             progress.say(f"{stop}; the next attempt goes on from there")
         return OUT_OF_TIME
+    except DamagedFileError as error:
+        progress.say(f"error: {error}. {MEND}")
     except VitriblendError as error:
         progress.say(f"error: {error}")
     except OSError as error:

@@ -5,13 +5,11 @@ parameters and starting state. Files with frames are all kept, and of the others
 Each file names the last one with frames before it, so no gap or stranger can enter the chain.
 """
 
-import hashlib
-import json
 from collections import deque
 from collections.abc import Callable
-from dataclasses import asdict, replace
 from pathlib import Path
 
+from vitriblend.plan.identity import path_identity
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.segment import Segment
 from vitriblend.storage import state as state_file
@@ -21,9 +19,7 @@ from vitriblend.storage.state import State
 
 class Checkpoints:
     def __init__(self, root: Path, stage: Stage, start: State, say: Callable[[str], None]) -> None:
-        # How long a stage runs does not change its path, so a longer one continues a shorter.
-        path = asdict(replace(stage, steps=0, min_steps=None, tolerance=0.0))
-        self._anchor = hashlib.sha256(f"{json.dumps(path)}{start.digest()}".encode()).hexdigest()
+        self._anchor = path_identity(stage, start.digest())
         self.folder = root / f"{stage.name}-{self._anchor[:16]}"
         self._stage, self._say = stage, say
         self._waiting = deque(sorted(self.folder.glob("[0-9]" * 12 + ".npz")))

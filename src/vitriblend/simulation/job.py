@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend import __version__
+from vitriblend.errors import InputError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import melt
 from vitriblend.simulation.engine import Engine
@@ -49,6 +50,11 @@ def run_job(
     else:
         stored = state_file.load(source)
         state, meta = stored.state, stored.meta
+        if "identity" in meta and meta["identity"] != spec["source_identity"]:
+            raise InputError(
+                f"{source} was made with another config than this job's. If the config was edited "
+                "while the job waited, run again"
+            )
         if "run" in spec and stored.rows:  # production goes on from its settling
             record = _Record(meta["clock"], stored.rows, files=[source])
     if "labels" in spec:
@@ -58,6 +64,7 @@ def run_job(
         f"{name}: {key}": spec[key]["seed"] for key in ("melt", "labels") if key in spec
     }
     meta["costs"][name] = 0.0
+    meta |= {key: spec[key] for key in ("identity", "settings")}
 
     with Engine(state) as engine:
         is_root = engine.comm.rank == 0
@@ -98,6 +105,8 @@ def _run_meta(
         "stickers": state.stickers.tolist(),
         "relabelling": fast and state.can_relabel,
         "notes": [NO_RELABELLING] if fast and not state.can_relabel else [],
+        "identity": meta["identity"],
+        "settings": meta["settings"],
         "seeds": meta["seeds"],
         "versions": versions,
         "ranks": meta["ranks"],

@@ -41,7 +41,11 @@ def claims_page(claims: pd.DataFrame, routes: pd.DataFrame) -> str:
 
 
 def provenance_page(record: pd.DataFrame, seeds: pd.DataFrame, config: Mapping[str, Any]) -> str:
-    sections = {"Cost and versions": record, "Config": _flattened(config), "Seeds": seeds}
+    sections = {
+        "What the stored simulations say of themselves": record,
+        "The config of this run": _flattened(config),
+        "Seeds": seeds,
+    }
     return page("Provenance", sections)
 
 

@@ -1,5 +1,6 @@
 """What made the results: software, seeds and processor time."""
 
+import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
@@ -7,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from vitriblend.plan.ladders import BELOW
 from vitriblend.tables.files import FORMAT_VERSION
 
 ANALYSIS_PACKAGES = (
@@ -22,15 +24,18 @@ ANALYSIS_PACKAGES = (
 Meta = Mapping[str, Any]
 
 
-def provenance(runs: Sequence[Meta], seed: int) -> pd.DataFrame:
+def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
     """Rows of section, item and value, from the metadata of all runs."""
+    settings = _settings(runs)
     rows: list[tuple[str, str, object]] = [
         ("run", "table_format", FORMAT_VERSION),
-        ("run", "seed", seed),
+        ("run", "seed", ", ".join(settings["seed"])),
         ("run", "runs", len(runs)),
     ]
-    notes = sorted({note for run in runs for note in run["notes"]})
-    rows += [("run", "note", note) for note in notes]
+    notes = {note for run in runs for note in run["notes"]}
+    notes |= {run["origin"] for run in runs if "origin" in run}
+    rows += [("run", "note", note) for note in sorted(notes)]
+    rows += [("setting", key, value) for key in sorted(settings) for value in settings[key]]
 
     # Runs share their melts and the lower rungs of their ladders, so each job is counted once.
     costs = {job: seconds for run in runs for job, seconds in run["costs"].items()}
@@ -46,6 +51,16 @@ def provenance(runs: Sequence[Meta], seed: int) -> pd.DataFrame:
     rows += [("simulated_with", *pair) for pair in sorted(versions)]
     rows += [("analysed_with", name, version(name)) for name in ANALYSIS_PACKAGES]
     return pd.DataFrame(rows, columns=["section", "item", "value"])
+
+
+def _settings(runs: Sequence[Meta]) -> dict[str, list[str]]:
+    """Every value with which a run says that it was made."""
+    values = defaultdict(set)
+    for run in runs:
+        for key, value in run["settings"].items():
+            if not key.endswith(BELOW):
+                values[key].add(json.dumps(value))
+    return {key: sorted(found) for key, found in values.items()}
 
 
 def seeds(runs: Sequence[Meta]) -> pd.DataFrame:

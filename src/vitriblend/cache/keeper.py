@@ -1,0 +1,186 @@
+"""Decides which jobs run, by the identity of what is stored, and records those that finish."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vitriblend import bundle, plan
+from vitriblend.cache import shelf
+from vitriblend.cache.checksums import Checksums
+from vitriblend.cache.simulations import Found, Simulations
+from vitriblend.cache.sources import code_digest
+from vitriblend.execution import locks
+from vitriblend.plan.identity import digest
+from vitriblend.plan.protocol import Config
+from vitriblend.storage import records
+from vitriblend.storage.records import Record
+
+FORCED, MISSING, INPUT = "forced", "its output is missing", "an input is made again"
+CHANGED, DAMAGED = "its settings, code or inputs have changed", "its output is damaged"
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A job of any rule."""
+
+    outputs: Sequence[str]
+    inputs: Sequence[str]
+    params: dict[str, Any]
+    script: Path | None
+    forced: bool
+    asked_for: Sequence[str]  # those of its outputs that are targets
+
+
+class Keeper:
+    """Of one results folder. Until `begin`, it only reads."""
+
+    def __init__(self, results: str, config: Config, say: Callable[[str], None]) -> None:
+        self._results, self._say = Path(results), say
+        self._jobs = {job.files[0]: job for job in plan.jobs(config).values()}
+        self._checksums = Checksums(self._results)
+        self._simulations = Simulations(self._results, config, self._checksums)
+        self._identities: dict[str, str] = {}  # that each file is to have
+        self._found: dict[str, Found] = {}
+        self._live = False
+
+    def begin(self) -> None:
+        """Jobs are about to be chosen and run."""
+        locks.claim(self._results)
+        self._live = True
+
+    def end(self) -> None:
+        self._checksums.save()
+
+    def choose(self, steps: Sequence[Step]) -> dict[Step, str | None]:
+        """Why each of our own steps must run, or None. A step comes after those that it needs."""
+        ours = {step: self._reason(step) for step in steps if self._is_ours(step)}
+        wanted = [name for step in steps if step not in ours for name in step.inputs]
+        self._spread(ours, [*wanted, *(name for step in ours for name in step.asked_for)])
+        while self._live and self._simulations.unsaved:
+            name, record = self._simulations.unsaved.popitem()
+            records.write(records.place(self._results, name), record)
+        return ours
+
+    def _reason(self, step: Step) -> str | None:
+        """By the step's own files alone."""
+        outputs, inputs = self._names(step.outputs), self._names(step.inputs)
+        if job := self._jobs.get(outputs[0]):
+            self._identities |= dict.fromkeys(outputs, job.identity)
+            found = self._found[outputs[0]] = self._simulations.find(job)
+            if found.fault:
+                return DAMAGED if found.damaged else CHANGED
+            if found.record is None and shelf.holds(self._results, outputs[0], job.identity):
+                return "it was set aside, and returns"
+            return FORCED if step.forced else None
+
+        assert step.script
+        read, present = self._checksums.of(*inputs), self._checksums.of(*outputs)
+        ancestors = [self._identities.get(name) or read.get(name) for name in inputs]
+        identity = digest([code_digest(step.script), repr(step.params), ancestors])
+        self._identities |= dict.fromkeys(outputs, identity)
+        record = records.read(records.place(self._results, outputs[0]))
+        if step.forced:
+            return FORCED
+        if len(present) < len(outputs) and (present or len(read) == len(set(inputs))):
+            return MISSING
+        if not present:
+            return None  # deleted with its inputs, so not made again unless it is needed
+        if not record or record.identity != identity or not read.items() <= record.inputs.items():
+            return CHANGED
+        if changed := [name for name in outputs if record.outputs.get(name) != present[name]]:
+            self._say(f"{self._results / changed[0]} is damaged or was changed, and is made again.")
+            return DAMAGED
+        return None
+
+    def _spread(self, reasons: dict[Step, str | None], wanted: list[str]) -> None:
+        """Add the steps that make a missing file that is wanted, and those that read a new one.
+
+        A simulation goes on standing when its source is made again, since both are the same.
+        """
+        maker = {name: step for step in reasons for name in step.outputs}
+        readers = defaultdict(list)
+        for step in reasons:
+            for name in step.inputs:
+                readers[name].append(step)
+        running = [step for step, reason in reasons.items() if reason]
+
+        def run(step: Step, reason: str) -> None:
+            if not reasons[step]:
+                reasons[step] = reason
+                running.append(step)
+
+        while wanted or running:
+            if wanted:
+                name = wanted.pop()
+                if name in maker and not Path(name).exists():
+                    run(maker[name], MISSING)
+                continue
+            step = running.pop()
+            wanted += step.inputs
+            for reader in (reader for name in step.outputs for reader in readers[name]):
+                if reader.script:
+                    run(reader, INPUT)
+                elif reasons[step] == FORCED:
+                    run(reader, FORCED)
+
+    def announce(self, steps: Iterable[Step]) -> None:
+        """Say what becomes of the stored simulations if these steps run."""
+        for note, count in self._simulations.adopted.items():
+            self._say(f"{count} simulations are of an earlier release. Each is {note}.")
+        faults: Counter[str] = Counter()
+        for step in steps:
+            found = self._found.get(self._names(step.outputs)[0], Found())
+            if found.damaged:
+                self._say(f"{found.fault}.")
+            elif found.fault:
+                faults[found.fault] += 1
+        if faults:
+            lines = {line: None for fault in faults for line in fault.split("; ")}
+            by_key = {line.split(" was ")[0]: f"  {line}" for line in reversed(lines)}
+            self._say(
+                "\n".join(
+                    [
+                        f"{faults.total()} finished simulations are not those of this config:",
+                        *reversed(by_key.values()),
+                        f"They are moved to {self._results / shelf.FOLDER} as their jobs start, "
+                        "and return if their config does.",
+                    ]
+                )
+            )
+
+    def starting(self, step: Step) -> None:
+        """Snakemake is about to delete the step's outputs."""
+        outputs = self._names(step.outputs)
+        if found := self._found.pop(outputs[0], None):
+            whole = all((self._results / name).exists() for name in outputs)
+            shelf.put(self._results, outputs, found.record if found.fault and whole else None)
+
+    def finished(self, step: Step) -> None:
+        outputs = self._names(step.outputs)
+        made = self._checksums.of(*outputs)
+        if len(made) < len(outputs):
+            return  # it has only been submitted
+        if job := self._jobs.get(outputs[0]):
+            record = self._simulations.own_record(job, check=False)
+        else:
+            read = self._checksums.of(*self._names(step.inputs))
+            record = Record(self._identities[outputs[0]], made, read)
+        try:
+            if record:  # else it is an adopted one that has returned, with its record
+                records.write(records.place(self._results, outputs[0]), record)
+        except OSError as error:  # the other jobs can go on
+            self._say(f"{step.outputs[0]} has no record, so the next run examines it: {error}")
+
+    def _is_ours(self, step: Step) -> bool:
+        if not step.outputs or not all(Path(n).is_relative_to(self._results) for n in step.outputs):
+            return False
+        if step.script:
+            return (bundle.SNAKEFILE.parent / "scripts" / step.script.name).exists()
+        return self._names(step.outputs)[0] in self._jobs
+
+    def _names(self, paths: Iterable[str]) -> list[str]:
+        """The paths as seen from the results folder."""
+        return [os.path.relpath(path, self._results) for path in paths]

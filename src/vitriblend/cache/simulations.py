@@ -1,0 +1,104 @@
+"""What the stored simulations are, by their records or else by their own account."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from vitriblend import plan
+from vitriblend.cache import adoption, shelf
+from vitriblend.cache.checksums import Checksums
+from vitriblend.errors import InputError
+from vitriblend.plan.protocol import Config
+from vitriblend.storage import archive, records, state, trajectory
+from vitriblend.storage.records import Record
+
+_VERSIONS = {"state": state.VERSION, "network": trajectory.VERSION}
+
+
+@dataclass(frozen=True)
+class Found:
+    """The files in a job's places. They are what it would make if there is no `fault`."""
+
+    record: Record | None = None
+    fault: str = ""
+    damaged: bool = False
+
+
+class Simulations:
+    def __init__(self, results: Path, config: Config, checksums: Checksums) -> None:
+        self._results, self._config, self._checksums = results, config, checksums
+        self.unsaved: dict[str, Record] = {}  # records that the files themselves gave
+        self.adopted: Counter[str] = Counter()
+
+    def find(self, job: plan.Job) -> Found:
+        present, first = self._checksums.of(*job.files), job.files[0]
+        if first not in present:
+            return Found()
+        record = self._recorded(first)
+        if record is None:
+            try:
+                record = self.own_record(job)
+            except archive.DamagedFileError:
+                return self._damaged(job, first)
+            if record is None:
+                finding = self._findings[job.output]
+                if finding.job is None:
+                    return Found(fault=f"made with another value of {finding.note}")
+                record = self.unsaved[first]
+            self.unsaved[first] = record
+        if record.identity != job.identity:
+            return Found(record, "; ".join(_differences(record, job)) or "made by another release")
+        for name, checksum in present.items():
+            if record.outputs.get(name, checksum) != checksum:
+                return self._damaged(job, name)
+        return Found(record)
+
+    def own_record(self, job: plan.Job, check: bool = True) -> Record | None:
+        """The record that the job's files give of themselves. `check` reads all of the archive."""
+        path = self._results / job.files[0]
+        with archive.reading(path, job.format, _VERSIONS[job.format]) as (meta, arrays):
+            for name in arrays if check else ():
+                arrays[name]  # the zip tests its checksum
+        if "identity" not in meta:
+            return None
+        return Record(meta["identity"], self._checksums.of(*job.files), settings=meta["settings"])
+
+    def _recorded(self, name: str) -> Record | None:
+        """The file's record, unless that is of another file in its place."""
+        record = self.unsaved.get(name) or records.read(records.place(self._results, name))
+        fits = record and record.outputs.get(name) == self._checksums.of(name)[name]
+        return record if fits else None
+
+    @cached_property
+    def _findings(self) -> dict[str, adoption.Finding]:
+        """The whole folder is adopted at once, while the evidence is all as it was left."""
+        findings = adoption.examine(self._results, self._config)
+        for finding in findings.values():
+            if job := finding.job:
+                outputs = self._checksums.of(*job.files)
+                record = Record(job.identity, outputs, settings=job.settings, note=finding.note)
+                if self._recorded(job.files[0]) is None:
+                    self.unsaved[job.files[0]] = record
+                    self.adopted[finding.note] += 1
+        return findings
+
+    def _damaged(self, job: plan.Job, name: str) -> Found:
+        """Damage is mended unasked only where that costs no simulation."""
+        path = self._results / name
+        saved = any((self._results / job.checkpoints).glob("*/[0-9]*.npz"))
+        if job.stages and not saved and not shelf.holds(self._results, job.files[0], job.identity):
+            raise InputError(
+                f"{path} is damaged or was changed, and there are no checkpoints to make it from. "
+                "Put a good copy in its place, or delete it: it is then simulated again if needed."
+            )
+        return Found(fault=f"{path} is damaged or was changed, and is made again", damaged=True)
+
+
+def _differences(record: Record, job: plan.Job) -> Iterator[str]:
+    for key in {**record.settings, **job.settings}:
+        old, new = (json.dumps(side.settings.get(key, "default")) for side in (record, job))
+        if old != new:
+            yield f"{key} was {old}, and is now {new}"

@@ -1,0 +1,52 @@
+"""The identity of a script's code: its text, and that of every module of ours that it can reach."""
+
+import ast
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from vitriblend.bundle import PACKAGE
+
+
+@cache
+def code_digest(script: Path) -> str:
+    digest = hashlib.sha256()
+    for source in [script, *sorted(reached(script))]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def reached(script: Path) -> set[Path]:
+    """The package's files that the script imports, at any depth and from inside functions too."""
+    found: set[Path] = set()
+    waiting = [script]
+    while waiting:
+        new = _imports(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return found
+
+
+@cache
+def _imports(source: Path) -> set[Path]:
+    return {path for path in _imported(source) if path}
+
+
+def _imported(source: Path) -> Iterator[Path | None]:
+    for node in ast.walk(ast.parse(source.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (_file(alias.name.split(".")) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            names = node.module.split(".") if node.module else []
+            if node.level:
+                names = [*source.relative_to(PACKAGE.parent).parts[: -node.level], *names]
+            # A name is a module of its own, or else it is defined by the one that it is from.
+            yield from (_file([*names, alias.name]) or _file(names) for alias in node.names)
+
+
+def _file(names: list[str]) -> Path | None:
+    if names[0] != PACKAGE.name:
+        return None
+    path = PACKAGE.joinpath(*names[1:])
+    return next((f for f in (path / "__init__.py", path.with_suffix(".py")) if f.is_file()), None)

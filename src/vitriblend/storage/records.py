@@ -1,0 +1,56 @@
+"""The record of a finished job (format `record`, version 1): a JSON file under `records/`."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from vitriblend.errors import InputError
+from vitriblend.storage import archive
+
+FORMAT, VERSION = "vitriblend.record", 1
+FOLDER = "records"
+
+
+@dataclass(frozen=True)
+class Record:
+    """Files are named from the results folder, so that it can be moved."""
+
+    identity: str
+    outputs: dict[str, str]  # the SHA-256 of each
+    inputs: dict[str, str] = field(default_factory=dict)  # likewise, unless it is a simulation
+    settings: dict[str, Any] = field(default_factory=dict)  # the config keys behind a simulation
+    note: str = ""  # how a simulation with no identity of its own was given one
+
+
+def place(results: Path, first_output: str) -> Path:
+    return results / FOLDER / f"{first_output}.json"
+
+
+def read(path: Path) -> Record | None:
+    """None if it is missing or damaged: the job's files then have to speak for themselves."""
+    try:
+        content = json.loads(path.read_bytes())
+        if content["version"] <= VERSION:
+            return Record(**{field.name: content[field.name] for field in fields(Record)})
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
+    raise InputError(
+        f"{path} has record format {content['version']}, and this vitriblend reads up to "
+        f"{VERSION}: upgrade vitriblend"
+    )
+
+
+def write(path: Path, record: Record) -> None:
+    with archive.replacing(path) as scratch:
+        content = {"format": FORMAT, "version": VERSION, **asdict(record)}
+        scratch.write_text(json.dumps(content, indent=1) + "\n")
+
+
+def origin(output: Path) -> dict[str, Any]:
+    """What the record of this simulation file adds to the file's own metadata."""
+    for results in output.parents:
+        record = read(place(results, output.relative_to(results).as_posix()))
+        if record and record.note:
+            return {"identity": record.identity, "settings": record.settings, "origin": record.note}
+    return {}

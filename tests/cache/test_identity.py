@@ -1,0 +1,130 @@
+"""What is part of a simulation's identity, and what is not."""
+
+import json
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vitriblend import bundle, plan
+from vitriblend.cache import sources
+from vitriblend.config import load
+from vitriblend.errors import InputError
+from vitriblend.plan import identity, protocol
+from vitriblend.simulation.job import run_job
+from vitriblend.simulation.progress import Progress
+from vitriblend.storage import records
+
+RELEASED = Path(__file__).with_name("released.yaml")
+LENGTHS = {"settle_steps": 400, "production_steps": 400}
+EVERY_KIND = {
+    "small_boxes": {"chains": 20, "phi": [0.5], "p": [0.2, 0.4], **LENGTHS},
+    "slabs": {"points": [{"phi": 0.5, "p": 0.6}], "chains": 60, "aspect": 2, **LENGTHS},
+}
+CHANGES = {
+    **{"seed": 5, "method": "paper", "system.chains": 22, "system.density": 0.8},
+    **{"system.chain_length": 21, "system.matrix_length": 19, "system.stickers": [3, 9]},
+    **{f"stages.{name}.steps": 2000 for name in ("push_off", "equilibrate", "permanent")},
+    **{f"stages.{name}.steps": 2000 for name in ("settle", "production")},
+    **{"stages.settle.min_steps": 200, "stages.settle.umbrella": 0.03},
+    **{"stages.production.min_steps": 600, "sampling.tolerance": 0.5},
+    **{f"sampling.{name}_every": 50 for name in ("exchange", "frame", "checkpoint")},
+    **{"grid.p": [0.1, 0.3, 0.6], "second_start.from_p": 0.3, "slabs.aspect": 2.5},
+    **{"small_boxes.chains": 24, "small_boxes.p": [0.4], "slabs.chains": 64},
+    **{f"{box}.{key}": 800 for box in ("small_boxes", "slabs") for key in LENGTHS},
+}
+
+
+def jobs(**changes):
+    config = load([RELEASED], EVERY_KIND)
+    for key, value in changes.items():
+        *sections, last = key.split(".")
+        reduce(dict.get, sections, config)[last] = value
+    return plan.jobs(config)
+
+
+def identities(**changes):
+    return {key: job.identity for key, job in jobs(**changes).items()}
+
+
+def test_identities_are_those_that_users_have_stored():
+    ends = {key[1].split("/")[0]: digest for key, digest in identities().items()}
+    assert ends == {
+        "melts": "6bd6d3a4727e2b45",
+        "mixed": "15b80b003eec44c3",
+        "slab": "6a8e31a5c8a93808",
+        "small": "ecda9cd31f39cad2",
+        "sharp": "a4da95128315b5d9",
+        "soft": "4204fcc27d21af63",
+    }
+
+
+def test_limits_and_resources_are_no_part_of_an_identity():
+    changes = {"stages.cure.max_steps": 7, "resources.ranks": 4, "name": "other", "theory.k": 1}
+    assert identities(**changes) == identities()
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(st.sets(st.sampled_from(sorted(CHANGES)), min_size=1, max_size=2))
+def test_a_changed_job_has_a_new_identity_and_a_key_to_name_for_it(keys):
+    before, after = jobs(), jobs(**{key: CHANGES[key] for key in keys})
+    assert identities() != {key: job.identity for key, job in after.items()}
+    for key in before.keys() & after.keys():
+        old, new = before[key], after[key]
+        alike = (old.parts, old.stages, old.source_identity)
+        same = alike == (new.parts, new.stages, new.source_identity)
+        assert (old.identity == new.identity) == same
+        assert same or old.settings != new.settings
+
+
+def test_a_new_field_of_a_stage_counts_only_off_its_default(monkeypatch):
+    @dataclass(frozen=True)
+    class Later(protocol.Stage):
+        barostat: float | None = None
+
+    before, stage = jobs(), protocol.Stage("settle", 1, 10, 5)
+    monkeypatch.setattr(protocol, "Stage", Later)
+    assert [job.spec for job in jobs().values()] == [job.spec for job in before.values()]
+    paths = [identity.path_identity(Later("settle", 1, 10, 5, barostat=b), "") for b in (None, 1)]
+    assert paths[0] == identity.path_identity(stage, "") != paths[1]
+
+
+def test_an_edited_model_shares_no_identity_or_checkpoint(monkeypatch):
+    stage = protocol.Stage("settle", 1, 10, 5)
+    assert identity.model_changes() == {}
+    before, path = identities(), identity.path_identity(stage, "")
+    monkeypatch.setattr(identity.model, "FENE_LIMIT", 1.6)
+    assert not set(before.values()) & set(identities().values())
+    assert identity.path_identity(stage, "") != path
+
+
+def test_a_job_refuses_the_source_of_another_config(tmp_path):
+    def run(job, source):
+        run_job(json.loads(job.spec), source, tmp_path / job.output, tmp_path, Progress(job.rule))
+
+    built = next(iter(jobs().values()))
+    run(built, None)
+    with pytest.raises(InputError, match=r"build_melt\.npz was made with another config"):
+        run(jobs(seed=2)["push_off", built.label], tmp_path / built.output)
+
+
+def test_a_record_of_a_later_release_is_refused_and_a_damaged_one_ignored(tmp_path):
+    path, record = tmp_path / "a.json", records.Record("1", {"a": "2"})
+    records.write(path, record)
+    assert records.read(path) == record
+    text = path.read_text()
+    path.write_text(text[:-20])
+    assert records.read(path) is None
+    path.write_text(text.replace('"version": 1', '"version": 2'))
+    with pytest.raises(InputError, match="upgrade vitriblend"):
+        records.read(path)
+
+
+def test_a_scripts_code_is_every_module_that_it_imports(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("def late():\n    from vitriblend.storage import records\n")
+    reached = {path.relative_to(bundle.PACKAGE).as_posix() for path in sources.reached(script)}
+    assert reached == {"storage/records.py", "storage/archive.py", "errors.py"}

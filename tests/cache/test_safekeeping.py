@@ -1,0 +1,111 @@
+"""Real runs on stored simulations: failures, damage, a change of mind, and use as a module."""
+
+import os
+import shutil
+import sys
+
+import pytest
+from projects import CHECKOUT, call, job_counts, simulations
+
+from vitriblend.execution import locks
+
+RUN = "mixed/phi0.500/replica1/p0.300"
+TARGET = f"results/released/simulations/{RUN}/network.npz"
+
+
+def contents(project):
+    files = (project.results / "simulations").rglob("*")
+    return {path: path.read_bytes() for path in files if path.is_file()}
+
+
+def flip(path):
+    """Change one byte, and leave the size and the date."""
+    content, status = bytearray(path.read_bytes()), path.stat()
+    content[200] ^= 0xFF  # in an archive, that is among the data of its header
+    path.write_bytes(content)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def test_a_failed_change_fails_again_and_going_back_costs_no_simulation(released):
+    before = contents(released)
+    for _ in range(2):
+        done = released.attempt("state_points", stages={"push_off": {"steps": 2}})
+        assert done.returncode != 0
+        assert "stages.push_off.steps was 1000, and is now 2" in done.stdout
+    assert contents(released) != before
+    shutil.rmtree(released.results / "checkpoints")
+
+    output = released.run("simulations")
+
+    assert "equilibrate.npz had been set aside, and is back" in output
+    assert contents(released) == before
+    assert simulations(released.plan()) == {}
+
+
+@pytest.mark.parametrize("name", ["settle.npz", "network.npz", "trajectory.xtc"])
+def test_damage_is_named_and_mended_from_the_checkpoints(name, released):
+    released.run("simulations")
+    path = released.results / "simulations" / RUN / name
+    flip(path)
+
+    output = released.run("simulations")
+
+    assert f"{path.relative_to(released.folder)} is damaged" in output
+    assert simulations(job_counts(output)) == {
+        "settle" if name == "settle.npz" else "production": 1
+    }
+    assert "resuming" not in output
+    assert released.plan("simulations") == {}
+
+
+def test_damage_that_would_cost_a_simulation_is_refused_every_time(released):
+    shutil.rmtree(released.results / "checkpoints")
+    flip(released.folder / TARGET)
+    before = contents(released)
+    for _ in range(2):
+        done = released.attempt()
+        assert done.returncode != 0
+        assert f"{TARGET} is damaged" in done.stdout
+        assert "Put a good copy in its place, or delete it" in done.stdout
+        assert "Traceback" not in done.stdout
+    assert contents(released) == before
+
+
+def test_a_target_that_needs_no_simulation_moves_none(released):
+    before = contents(released)
+    output = released.run("theory_lines", system={"density": 0.8})
+    assert "set-aside" not in output
+    assert contents(released) == before
+
+
+@pytest.mark.parametrize("prefix", ["", "blend_"])
+def test_as_a_module_the_workflow_locks_and_judges_its_results(prefix, released):
+    (released.folder / "Snakefile").write_text(f"""
+configfile: {str(released.config)!r}
+
+module blends:
+    snakefile: {str(CHECKOUT / "workflow" / "Snakefile")!r}
+    config: config
+
+use rule * from blends as {prefix}*
+
+use rule production from blends as {prefix}production with:
+    priority: 1
+
+rule mine:
+    input: {TARGET!r}
+    output: "results/released/mine.txt"
+    shell: "wc -c {{input}} > {{output}}"
+""")
+
+    def snakemake(*arguments):
+        return call([sys.executable, "-m", "snakemake", "mine", "-c1", *arguments], released.folder)
+
+    held = locks.open_lock(released.results)
+    assert locks.acquire(held)
+    assert "Another run is writing results/released" in snakemake().stdout
+    os.close(held)
+
+    assert job_counts(snakemake().stdout) == {"mine": 1}
+    changed = job_counts(snakemake("-n", "--config", "seed=2").stdout)
+    assert (changed[f"{prefix}production"], changed["mine"]) == (1, 1)
