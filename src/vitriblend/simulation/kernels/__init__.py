@@ -1,6 +1,18 @@
-"""Compiled kernels. A site is a bead at a sticker's place; `partner` is -1 where it is free."""
+"""Compiled kernels. A site is a bead at a sticker's place; `partner` is -1 where it is free.
+
+They may import only each other and `model`: those are the files that the cache watches.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from numba import njit
 
-# NumPy's error model spares each division a test for zero.
-kernel = njit(cache=True, error_model="numpy")
+from vitriblend.simulation.kernels.cache import keep_compiled
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    # NumPy's error model spares each division a test for zero.
+    return keep_compiled(njit(error_model="numpy")(function))
