@@ -7,29 +7,29 @@ from lammps import lammps
 from mpi4py import MPI
 
 from vitriblend.errors import SimulationError
-from vitriblend.simulation.kernels import forces
+from vitriblend.simulation.kernels import bonds
 from vitriblend.simulation.model import FENE_LIMIT
 from vitriblend.simulation.network import Network
+from vitriblend.storage.state import State
 
 _ADDRESS = ctypes.c_ssize_t
 _CALLBACK = ctypes.CFUNCTYPE(None, _ADDRESS, ctypes.c_int64, ctypes.c_int, *[_ADDRESS] * 3)
 
 
 class Coupling:
-    """Adds the cross-link forces at each step from `first` to `last`, and runs the cycles.
+    """At each of the steps, watches the backbone, adds the cross-link forces and runs the cycles.
 
     Every rank holds the whole network and makes the same moves with the same random numbers.
     """
 
     def __init__(
-        self, lmp: lammps, comm: MPI.Intracomm, network: Network, first: int, last: int
+        self, lmp: lammps, comm: MPI.Intracomm, state: State, network: Network | None, steps: range
     ) -> None:
-        self.lmp, self.comm, self.network = lmp, comm, network
-        self.first, self.last = first, last
+        self.lmp, self.comm, self.network, self.steps = lmp, comm, network, steps
         self.failure: Exception | None = None
-        self._site_of_tag = np.append(np.int32(-1), network.site_of_bead)
-        self._x = np.zeros((len(network.partner), 3))
-        self._row = np.empty(len(network.partner), np.int32)
+        self._box, self._backbone = state.box, state.backbone
+        self._links = state.crosslinks.astype(np.int32)
+        self._row = np.empty(len(state.positions), np.int32)
         # LAMMPS's own wrapper builds three arrays at each step; raw addresses avoid that.
         self._callback = _CALLBACK(self._guarded_step)
         lmp.command("fix crosslinks all external pf/callback 1 1")
@@ -45,28 +45,39 @@ class Coupling:
                 self.lmp.force_timeout()
 
     def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
-        network, x, row = self.network, self._x, self._row
-        ghosts = self.lmp.extract_global("nghost") if self.comm.size > 1 else 0
-        forces.locate(tags, positions, owned, ghosts, self._site_of_tag, x, row)
-        target = (external, owned, x, network.box, row, network.partner)
-        if step == self.last or not network.is_due(step):
-            broken = forces.apply(*target, 1.0, True)
+        network, row = self.network, self._row
+        seen = owned + self.lmp.extract_global("nghost")
+        x, forces = bonds.vectors_at(positions, seen), bonds.vectors_at(external, owned)
+        bonds.locate(tags, seen, row)
+        forces[:] = 0.0
+        target = (x, forces, self._box, row)
+        if network is None or step == self.steps.stop or not network.is_due(step):
+            broken = bonds.pull_crosslinks(*target, self._links, 1.0)
         else:
             # The half-kick before this instant belongs to the old bonds, and the one after it to
             # the new. The first step has only the second, and leaves the last its first.
-            before = 0.0 if step == self.first else 0.5
-            broken = forces.apply(*target, before, True)
-            network.cycle(self._all_positions())
-            broken = max(broken, forces.apply(*target, 1 - before, False))
+            before = 0.0 if step == self.steps.start else 0.5
+            broken = bonds.pull_crosslinks(*target, self._links, before)
+            network.cycle(self._positions_of(network.beads, x[:owned]))
+            self._links = network.crosslinks
+            broken = max(broken, bonds.pull_crosslinks(*target, self._links, 1 - before))
         if broken >= 0:
             raise SimulationError(
-                f"overstretched bond: the cross-link of bead {network.beads[broken] + 1} reached "
+                f"overstretched bond: the cross-link of bead {broken + 1} reached "
                 f"{FENE_LIMIT} sigma at step {step}"
             )
+        broken = bonds.overstretched_backbone(x, owned, self._box, row, self._backbone)
+        if broken >= 0:
+            raise SimulationError(
+                f"overstretched bond: a backbone bond of bead {broken + 1} passed 1.42 sigma at "
+                f"step {step}. If the melt is new, raise stages.push_off.steps"
+            )
 
-    def _all_positions(self) -> np.ndarray:
+    def _positions_of(self, beads: np.ndarray, own: np.ndarray) -> np.ndarray:
+        rows = self._row[beads]
         if self.comm.size == 1:
-            return self._x
-        everywhere = np.where(self._row[:, None] >= 0, self._x, 0.0)
+            return own.take(rows, axis=0)
+        everywhere, here = np.zeros((len(beads), 3)), rows < len(own)
+        everywhere[here] = own[rows[here]]
         self.comm.Allreduce(MPI.IN_PLACE, everywhere)
         return everywhere

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 SKIN = 0.5
 WIDE_SKIN = 0.7  # faster for the paper's long time step, whose lists otherwise expire too often
-_HINT = ". If the melt is new, raise stages.push_off.steps"
 REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
 
 
@@ -75,7 +74,7 @@ class Engine:
         self._coupling: Coupling | None = None
         self._scratch = tempfile.TemporaryDirectory(prefix="vitriblend-")
         folder = Path(comm.bcast(self._scratch.name))
-        self._log, self._restart = folder / "log", folder / "melt.restart"
+        self._restart = folder / "melt.restart"
         self.lmp = lammps(cmdargs=["-screen", "none", "-log", "none", "-nocite"], comm=comm)
         if self.lmp.extract_setting("tagint") != 4:
             raise SimulationError("this LAMMPS has 64-bit atom ids: use a default build")
@@ -113,9 +112,10 @@ class Engine:
         self, state: State, stage: Stage, seed: int, network: "Network | None", steps: range
     ) -> None:
         """Set up the segment that covers these steps of the stage."""
-        self._commands(
-            "clear", f"log {_quoted(self._log)}", f"read_restart {_quoted(self._restart)}"
-        )
+        from vitriblend.simulation.coupling import Coupling  # numba is slow to import
+
+        self._coupling = None
+        self._commands("clear", f"read_restart {_quoted(self._restart)}")
         for name, values in (("x", state.positions), ("v", state.velocities)):
             flat = np.ascontiguousarray(values, float)
             self.lmp.scatter_atoms(name, 1, 3, flat.ctypes.data_as(ctypes.c_void_p))
@@ -124,21 +124,11 @@ class Engine:
             f"reset_timestep {steps.start}",
             *settings(stage, seed),
         )
-        self._coupling = None
-        if network is not None:
-            from vitriblend.simulation.coupling import Coupling  # numba is slow to import
-
-            self._coupling = Coupling(self.lmp, self.comm, network, steps.start, steps.stop)
-        self._commands("run 0 post no")
+        self._coupling = Coupling(self.lmp, self.comm, state, network, steps)
+        self._run("run 0 post no")
 
     def advance(self, steps: int) -> None:
-        self._commands(f"run {steps} pre no post no")
-
-    def end(self) -> None:
-        """Close the segment, and raise if LAMMPS only warned of a bond that was too long."""
-        self._commands("log none")
-        if self.comm.rank == 0 and "FENE bond too long" in self._log.read_text(errors="replace"):
-            raise SimulationError("overstretched bond: a backbone bond passed 1.42 sigma" + _HINT)
+        self._run(f"run {steps} pre no post no")
 
     def gather(self, name: str) -> np.ndarray:
         """A per-atom vector of LAMMPS, in the order of the beads."""
@@ -148,11 +138,6 @@ class Engine:
     def positions(self) -> np.ndarray:
         """Unwrapped positions, in the precision of the stored formats."""
         positions = self.gather("x") + self.gather("image") * self._template.box
-        bonds = np.diff(positions[self._template.backbone], axis=1)
-        if not (np.linalg.norm(bonds, axis=-1) < model.FENE_LIMIT).all():
-            raise SimulationError(
-                "overstretched bond: a backbone bond reached the FENE limit" + _HINT
-            )
         return positions.astype(np.float32)
 
     def _commands(self, *commands: str) -> None:
@@ -162,8 +147,14 @@ class Engine:
         except Exception as error:  # the LAMMPS module raises plain exceptions
             failure = self._coupling.failure if self._coupling else None
             raise failure or SimulationError(f"LAMMPS stopped: {str(error).strip()}") from error
-        if self._coupling and self._coupling.failure:
-            raise self._coupling.failure
+
+    def _run(self, command: str) -> None:
+        """Run, and raise on every rank what went wrong on any."""
+        self._commands(command)
+        failure = self._coupling.failure if self._coupling else None
+        for found in (failure, *self.comm.allgather(failure)):
+            if found:
+                raise found
 
 
 def _quoted(path: Path) -> str:

@@ -52,7 +52,6 @@ def run_segment(engine: Engine, stage: Stage, before: Segment) -> Segment:
             network.tally.clear()
         if cured:
             break
-    engine.end()
     return Segment(state, step, rows, frames, dict(network.tally) if network else {})
 
 

@@ -1,0 +1,89 @@
+"""Cross-link forces and the watch on the backbone, worked out on LAMMPS's own arrays.
+
+`x` and `forces` are in LAMMPS's order, and `row` gives each bead's place there. A rank's own beads
+come first, and only they have forces. Its ghosts follow.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import carray, types
+from numba.extending import intrinsic
+
+from vitriblend.simulation.kernels import kernel
+from vitriblend.simulation.kernels.geometry import distance_squared, separation
+from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS
+
+ABSENT = 2**31 - 1  # the row of a bead that this rank does not see
+LEAST_SLACK = 0.1  # LAMMPS's FENE bond caps its force here, at r = 1.42
+
+
+def _as_pointer(_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
+
+    return types.voidptr(address), generate
+
+
+_pointer: Any = intrinsic(_as_pointer)
+
+
+@kernel
+def vectors_at(address: int, count: int) -> np.ndarray:
+    """A view of a LAMMPS `double **` of three columns, whose rows are contiguous."""
+    if count == 0:
+        return np.empty((0, 3))
+    return carray(_pointer(carray(_pointer(address), 1, np.int64)[0]), (count, 3), np.float64)
+
+
+@kernel
+def locate(tags_address: int, count: int, row: np.ndarray) -> None:
+    """Note the row of each bead among LAMMPS's first `count`."""
+    tags = carray(_pointer(tags_address), count, np.int32)
+    for bead in range(len(row)):
+        row[bead] = ABSENT
+    for atom in range(count - 1, -1, -1):
+        row[tags[atom] - 1] = atom
+
+
+@kernel
+def overstretched_backbone(
+    x: np.ndarray, owned: int, box: np.ndarray, row: np.ndarray, backbone: np.ndarray
+) -> int:
+    """A bead of this rank whose bond is so long that LAMMPS caps its force, or -1."""
+    longest = (1 - LEAST_SLACK) * FENE_LIMIT**2
+    for n in range(len(backbone)):
+        i, j = row[backbone[n, 0]], row[backbone[n, 1]]
+        if i < owned and (j == ABSENT or not distance_squared(x, box, i, j) <= longest):
+            return backbone[n, 0]
+    return -1
+
+
+@kernel
+def pull_crosslinks(
+    x: np.ndarray,
+    forces: np.ndarray,
+    box: np.ndarray,
+    row: np.ndarray,
+    links: np.ndarray,
+    share: float,
+) -> int:
+    """Add `share` of the cross-links' forces. Returns a bead whose link is at the limit, or -1."""
+    broken = -1
+    for n in range(len(links)):
+        i, j = row[links[n, 0]], row[links[n, 1]]
+        if min(i, j) >= len(forces):
+            continue
+        if max(i, j) == ABSENT:
+            return links[n, 0]
+        dx, dy, dz = separation(x, box, i, j)
+        slack = 1 - (dx * dx + dy * dy + dz * dz) * (1 / FENE_LIMIT**2)
+        if not slack > 0:
+            broken = links[n, 0]
+        pull = share * FENE_STIFFNESS / max(slack, LEAST_SLACK)
+        for atom, signed in ((i, -pull), (j, pull)):
+            if atom < len(forces):
+                forces[atom, 0] += signed * dx
+                forces[atom, 1] += signed * dy
+                forces[atom, 2] += signed * dz
+    return broken
