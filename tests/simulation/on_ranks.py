@@ -15,7 +15,7 @@ from vitriblend.storage import state as state_file
 
 folder = Path(sys.argv[1])
 start = state_file.load(folder / "start.npz").state
-with Engine(start) as engine:
+with Engine(start, forces=sys.argv[2]) as engine:
     still = Stage("forces", 1, 1, 1, thermostat="csvr")  # which adds no force
     engine.begin(start, still, 1, Network(start, still, 1), range(1))
     forces = engine.gather("f")
@@ -27,5 +27,6 @@ with Engine(start) as engine:
         digests = engine.comm.allgather(end.state.digest())
         if engine.comm.rank == 0:
             np.save(folder / "forces.npy", forces)
+            (folder / "forces.txt").write_text(engine.forces)
             (folder / f"{method}.json").write_text(json.dumps(digests))
             state_file.save(folder / f"{method}.npz", end.state, {}, end.rows, end.frames)

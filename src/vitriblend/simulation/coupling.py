@@ -1,80 +1,130 @@
-"""Joins a network to LAMMPS's time steps, through the callback of `fix external`."""
+"""What the two sources of forces share: LAMMPS calls back at each step, through `fix external`."""
 
 import ctypes
+from abc import ABC, abstractmethod
 
 import numpy as np
 from lammps import lammps
 from mpi4py import MPI
 
 from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds
 from vitriblend.simulation.model import FENE_LIMIT
 from vitriblend.simulation.network import Network
 from vitriblend.storage.state import State
 
+REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
+UNCHECKED_SKIN = 0.5
 _ADDRESS = ctypes.c_ssize_t
 _CALLBACK = ctypes.CFUNCTYPE(None, _ADDRESS, ctypes.c_int64, ctypes.c_int, *[_ADDRESS] * 3)
 
 
-class Coupling:
-    """At each of the steps, watches the backbone, adds the cross-link forces and runs the cycles.
+def checks_lists(stage: Stage) -> bool:
+    return stage.moves != "fast"
+
+
+class Coupling(ABC):
+    """Runs segments of one system in LAMMPS, with its cross-links and their cycles of moves.
 
     Every rank holds the whole network and makes the same moves with the same random numbers.
     """
 
-    def __init__(
-        self, lmp: lammps, comm: MPI.Intracomm, state: State, network: Network | None, steps: range
-    ) -> None:
-        self.lmp, self.comm, self.network, self.steps = lmp, comm, network, steps
-        self.failure: Exception | None = None
-        self._box, self._backbone = state.box, state.backbone
-        self._links = state.crosslinks.astype(np.int32)
-        self._row = np.empty(len(state.positions), np.int32)
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State) -> None:
+        self.lmp, self.comm = lmp, comm
+        self.box, self.backbone = template.box, template.backbone
+        self.row = np.empty(len(template.positions), np.int32)  # of each bead, in LAMMPS's arrays
         # LAMMPS's own wrapper builds three arrays at each step; raw addresses avoid that.
         self._callback = _CALLBACK(self._guarded_step)
-        lmp.command("fix crosslinks all external pf/callback 1 1")
+
+    def begin(
+        self, state: State, stage: Stage, seed: int, network: Network | None, steps: range
+    ) -> None:
+        self.stage, self.network, self.steps = stage, network, steps
+        self.links = state.crosslinks.astype(np.int32)
+        self._failure: Exception | None = None
+        self._set_up(state, seed)
+        self.run("run 0 post no")
+
+    @abstractmethod
+    def _set_up(self, state: State, seed: int) -> None:
+        """Give LAMMPS the state and the stage, so that nothing of an earlier segment counts."""
+
+    @abstractmethod
+    def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
+        """Supply the forces of a step. The last three are addresses of LAMMPS's arrays."""
+
+    @abstractmethod
+    def gather(self, name: str) -> np.ndarray:
+        """LAMMPS's "x" (unwrapped), "v" or "f", in the order of the beads."""
+
+    @abstractmethod
+    def melt_virial(self) -> float:
+        """The sum of r . f over pairs and backbone bonds, at the latest step."""
+
+    def pressure(self, x: np.ndarray, v: np.ndarray) -> float:
+        virial = self.melt_virial() + bonds.crosslink_virial(x, self.box, self.links)
+        return float((np.square(v).sum() + virial) / (3 * self.box.prod()))
+
+    def commands(self, *commands: str) -> None:
+        try:
+            for command in commands:
+                self.lmp.command(command)
+        except Exception as error:  # the LAMMPS module raises plain exceptions
+            failure = getattr(self, "_failure", None)
+            raise failure or SimulationError(f"LAMMPS stopped: {str(error).strip()}") from error
+
+    def run(self, command: str) -> None:
+        """Run, and raise on every rank what went wrong on any."""
+        self.commands(command)
+        for failure in (self._failure, *self.comm.allgather(self._failure)):
+            if failure:
+                raise failure
+
+    def _attach(self, add_every: int) -> None:
+        """Have LAMMPS call at every step, and add the fix's own array to its forces so often."""
+        lmp = self.lmp
+        self.commands(f"fix coupling all external pf/callback 1 {add_every}")
         function = ctypes.cast(self._callback, lmp.FIX_EXTERNAL_CALLBACK_FUNC)
-        lmp.lib.lammps_set_fix_external_callback(lmp.lmp, b"crosslinks", function, self)
+        lmp.lib.lammps_set_fix_external_callback(lmp.lmp, b"coupling", function, self)
 
     def _guarded_step(self, _caller: int, *arguments: int) -> None:
         try:
             self._step(*arguments)
-        except Exception as error:  # it cannot pass through LAMMPS, so the engine raises it
-            self.failure = self.failure or error
+        except Exception as error:  # it cannot pass through LAMMPS, so `run` raises it
+            self._failure = self._failure or error
             if self.comm.size == 1:
                 self.lmp.force_timeout()
 
-    def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
-        network, row = self.network, self._row
-        seen = owned + self.lmp.extract_global("nghost")
-        x, forces = bonds.vectors_at(positions, seen), bonds.vectors_at(external, owned)
-        bonds.locate(tags, seen, row)
-        forces[:] = 0.0
-        target = (x, forces, self._box, row)
+    def _add_crosslinks(self, step: int, x: np.ndarray, forces: np.ndarray) -> None:
+        """Add the cross-links' forces, and run the cycle of moves if one is due."""
+        network, target = self.network, (x, forces, self.box, self.row)
         if network is None or step == self.steps.stop or not network.is_due(step):
-            broken = bonds.pull_crosslinks(*target, self._links, 1.0)
+            broken = bonds.pull_crosslinks(*target, self.links, 1.0)
         else:
             # The half-kick before this instant belongs to the old bonds, and the one after it to
             # the new. The first step has only the second, and leaves the last its first.
             before = 0.0 if step == self.steps.start else 0.5
-            broken = bonds.pull_crosslinks(*target, self._links, before)
-            network.cycle(self._positions_of(network.beads, x[:owned]))
-            self._links = network.crosslinks
-            broken = max(broken, bonds.pull_crosslinks(*target, self._links, 1 - before))
+            broken = bonds.pull_crosslinks(*target, self.links, before)
+            network.cycle(self._positions_of(network.beads, x[: len(forces)]))
+            self.links = network.crosslinks
+            broken = max(broken, bonds.pull_crosslinks(*target, self.links, 1 - before))
         if broken >= 0:
             raise SimulationError(
                 f"overstretched bond: the cross-link of bead {broken + 1} reached "
                 f"{FENE_LIMIT} sigma at step {step}"
             )
-        broken = bonds.overstretched_backbone(x, owned, self._box, row, self._backbone)
-        if broken >= 0:
+
+    def _check_backbone(self, step: int, x: np.ndarray, owned: int) -> None:
+        bead = bonds.overstretched_backbone(x, owned, self.box, self.row, self.backbone)
+        if bead >= 0:
             raise SimulationError(
-                f"overstretched bond: a backbone bond of bead {broken + 1} passed 1.42 sigma at "
+                f"overstretched bond: a backbone bond of bead {bead + 1} passed 1.42 sigma at "
                 f"step {step}. If the melt is new, raise stages.push_off.steps"
             )
 
     def _positions_of(self, beads: np.ndarray, own: np.ndarray) -> np.ndarray:
-        rows = self._row[beads]
+        rows = self.row.take(beads)
         if self.comm.size == 1:
             return own.take(rows, axis=0)
         everywhere, here = np.zeros((len(beads), 3)), rows < len(own)

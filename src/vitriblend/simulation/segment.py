@@ -45,9 +45,11 @@ def run_segment(engine: Engine, stage: Stage, before: Segment) -> Segment:
         engine.advance(stop - step)
         step, cured = stop, network is not None and network.bonds == stage.cure_to
         if cured or step == steps.stop or stage.frame_every:
-            state = _current(engine, state, network)
+            x, v = engine.gather("x"), engine.gather("v")
+            state = _current(state, x, v, network)
         if network and stage.frame_every and step % stage.frame_every == 0:
-            rows.append(log_row(state, stage, step, network.tally, (network.bias != 1).any()))
+            biased = (network.bias != 1).any()
+            rows.append(log_row(state, stage, step, network.tally, biased, engine.pressure(x, v)))
             frames.append(frame_of(state))
             network.tally.clear()
         if cured:
@@ -55,9 +57,9 @@ def run_segment(engine: Engine, stage: Stage, before: Segment) -> Segment:
     return Segment(state, step, rows, frames, dict(network.tally) if network else {})
 
 
-def _current(engine: Engine, state: State, network: "Network | None") -> State:
-    velocities = engine.gather("v").astype(np.float32)
-    state = replace(state, positions=engine.positions(), velocities=velocities)
+def _current(state: State, x: np.ndarray, v: np.ndarray, network: "Network | None") -> State:
+    """In the precision of the stored formats."""
+    state = replace(state, positions=x.astype(np.float32), velocities=v.astype(np.float32))
     if network is None:
         return state
     network.check()
@@ -68,7 +70,14 @@ def frame_of(state: State) -> StoredFrame:
     return StoredFrame(state.positions, state.vitrimer, state.crosslinks)
 
 
-def log_row(state: State, stage: Stage, step: int, tally: dict[str, Any], biased: bool) -> Row:
+def log_row(
+    state: State,
+    stage: Stage,
+    step: int,
+    tally: dict[str, Any],
+    biased: bool,
+    pressure: float = np.nan,
+) -> Row:
     cycles = tally.get("cycles") or np.nan
     freedom = 3 * len(state.velocities) - 3
     return {
@@ -76,6 +85,7 @@ def log_row(state: State, stage: Stage, step: int, tally: dict[str, Any], biased
         "settling": stage.name == "settle",
         "biased": bool(biased),
         "temperature": float(np.square(state.velocities, dtype=float).sum() / freedom),
+        "pressure": pressure,
         "long_waves": long_wave_share(state),
         "bond_weight": tally.get("bond_weight", 0) / cycles,
         "unbonded_fraction": tally.get("unbonded_fraction", 0) / cycles,

@@ -22,8 +22,10 @@ def long_wave_share(state: State) -> float:
     contrast = labels - labels.mean()
     if not contrast.any():
         return 0.0
-    waves = contrast @ np.exp(2j * np.pi * state.positions / state.box) / len(labels)
-    return float(2 * np.sum(np.abs(waves) ** 2) / contrast.var())
+    # Single precision, which the positions have anyway, makes the sines ten times faster.
+    phases = state.positions * (2 * np.pi / state.box).astype(np.float32)
+    waves = np.array([contrast @ wave(phases) for wave in (np.cos, np.sin)]) / len(labels)
+    return float(2 * np.sum(waves**2) / contrast.var())
 
 
 def is_precise(series: Sequence[float], tolerance: float, relative: float = 0.0) -> bool:

@@ -43,8 +43,12 @@ def write(
     version: int,
     meta: Mapping[str, Any],
     arrays: Mapping[str, Any] | Iterable[tuple[str, Any]],
+    plain: tuple[str, ...] = (),
 ) -> None:
-    """Write an archive atomically. Pairs of name and array are consumed one at a time."""
+    """Write an archive atomically. Pairs of name and array are consumed one at a time.
+
+    Arrays whose names have a `plain` ending are not compressed: noise is slow to, and gains little.
+    """
     header = json.dumps({"format": f"vitriblend.{kind}", "version": version, "meta": dict(meta)})
     with (
         replacing(path) as scratch,
@@ -52,7 +56,8 @@ def write(
     ):
 
         def add(name: str, array: Any) -> None:
-            with archive.open(f"{name}.npy", "w") as member:
+            entry = zipfile.ZipInfo(f"{name}.npy") if name.endswith(plain) else f"{name}.npy"
+            with archive.open(entry, "w") as member:
                 np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
         add("header", header)

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend.storage import archive
-from vitriblend.storage.trajectory import LOG_COLUMNS, StoredFrame
+from vitriblend.storage.trajectory import LOG_COLUMNS, StoredFrame, read_log
 
 VERSION = 1
 HOMOPOLYMER, BACKBONE, STICKER = 0, 1, 2  # the kinds of bead; LAMMPS counts its types from 1
@@ -88,13 +88,13 @@ def save(
             for name, array in vars(frame).items():
                 yield f"frames/{index}/{name}", array
 
-    archive.write(path, "state", VERSION, meta, members())
+    archive.write(path, "state", VERSION, meta, members(), plain=("positions", "velocities"))
 
 
 def load(path: str | Path) -> Stored:
     with archive.reading(path, "state", VERSION) as (meta, arrays):
         state = State(**{field.name: arrays[field.name] for field in fields(State)})
-        columns = [arrays[f"log/{column}"].tolist() for column in LOG_COLUMNS]
+        columns = [column.tolist() for column in read_log(arrays).values()]
     rows = [dict(zip(LOG_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
     return Stored(state, meta, rows)
 

@@ -28,6 +28,7 @@ LOG_COLUMNS = (
     "settling",  # not to be measured
     "biased",  # sampled under the umbrella weight
     "temperature",
+    "pressure",  # kinetic and virial, cross-links included; NaN where it is not known
     "long_waves",  # share of the composition's variance in the box's longest waves
     # These four cover the steps since the frame before.
     "bond_weight",  # mean of the sum of exp(-u) over pairs of free stickers
@@ -45,6 +46,14 @@ class StoredFrame:
     crosslinks: np.ndarray
 
 
+def read_log(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The log in an archive. Version 1 of the formats need not hold the pressure."""
+    unknown = (
+        {} if "log/pressure" in arrays else {"pressure": np.full(len(arrays["log/step"]), np.nan)}
+    )
+    return {key: unknown[key] if key in unknown else arrays[f"log/{key}"] for key in LOG_COLUMNS}
+
+
 class Trajectory:
     """The frames in a run's folder, read one at a time."""
 
@@ -54,7 +63,7 @@ class Trajectory:
             self.meta = meta
             self.box = arrays["box"]
             self.chain_lengths = arrays["chain_lengths"]
-            self.log = {column: arrays[f"log/{column}"] for column in LOG_COLUMNS}
+            self.log = read_log(arrays)
 
     def __len__(self) -> int:
         return len(self.log["step"])

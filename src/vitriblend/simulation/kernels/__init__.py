@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from numba import njit
+from numba.extending import register_jitable
 
 from vitriblend.simulation.kernels.cache import keep_compiled
 
@@ -16,3 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     # NumPy's error model spares each division a test for zero.
     return keep_compiled(njit(error_model="numpy")(function))
+
+
+def helper(function: Function) -> Function:
+    """A part of kernels, compiled into each one that calls it."""
+    return register_jitable(error_model="numpy", forceinline=True)(function)

@@ -10,12 +10,13 @@ import numpy as np
 from numba import carray, types
 from numba.extending import intrinsic
 
-from vitriblend.simulation.kernels import kernel
+from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.geometry import distance_squared, separation
 from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS
 
 ABSENT = 2**31 - 1  # the row of a bead that this rank does not see
 LEAST_SLACK = 0.1  # LAMMPS's FENE bond caps its force here, at r = 1.42
+LONGEST_SQUARED = (1 - LEAST_SLACK) * FENE_LIMIT**2
 
 
 def _as_pointer(_context: Any, address: Any) -> Any:
@@ -51,12 +52,27 @@ def overstretched_backbone(
     x: np.ndarray, owned: int, box: np.ndarray, row: np.ndarray, backbone: np.ndarray
 ) -> int:
     """A bead of this rank whose bond is so long that LAMMPS caps its force, or -1."""
-    longest = (1 - LEAST_SLACK) * FENE_LIMIT**2
     for n in range(len(backbone)):
         i, j = row[backbone[n, 0]], row[backbone[n, 1]]
-        if i < owned and (j == ABSENT or not distance_squared(x, box, i, j) <= longest):
+        if i < owned and (j == ABSENT or not distance_squared(x, box, i, j) <= LONGEST_SQUARED):
             return backbone[n, 0]
     return -1
+
+
+@helper
+def _tension(r_squared: float) -> float:
+    """The force over r of the logarithmic FENE term. WCA acts with or without the link."""
+    return FENE_STIFFNESS / max(1 - r_squared * (1 / FENE_LIMIT**2), LEAST_SLACK)
+
+
+@kernel
+def crosslink_virial(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> float:
+    """The sum of r . f, for x in the order of the beads."""
+    virial = 0.0
+    for n in range(len(links)):
+        r_squared = distance_squared(x, box, links[n, 0], links[n, 1])
+        virial -= r_squared * _tension(r_squared)
+    return virial
 
 
 @kernel
@@ -77,10 +93,10 @@ def pull_crosslinks(
         if max(i, j) == ABSENT:
             return links[n, 0]
         dx, dy, dz = separation(x, box, i, j)
-        slack = 1 - (dx * dx + dy * dy + dz * dz) * (1 / FENE_LIMIT**2)
-        if not slack > 0:
+        r_squared = dx * dx + dy * dy + dz * dz
+        if not r_squared < FENE_LIMIT**2:
             broken = links[n, 0]
-        pull = share * FENE_STIFFNESS / max(slack, LEAST_SLACK)
+        pull = share * _tension(r_squared)
         for atom, signed in ((i, -pull), (j, pull)):
             if atom < len(forces):
                 forces[atom, 0] += signed * dx

@@ -23,6 +23,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 KERNELS = Path(__file__).parent
@@ -36,6 +37,11 @@ def _source_digest() -> str:
 
 
 _IMPORTED_SOURCE = _source_digest()
+
+
+def processor_features() -> list[str]:
+    """What numba compiles for, such as "+avx2"."""
+    return cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 
 
 def _folders() -> list[Path]:

@@ -1,0 +1,136 @@
+"""All forces and the thermostat from the vectorised kernels, on one rank.
+
+LAMMPS holds bare atoms, with no styles and no lists, and integrates them with `fix nve`. It then
+keeps them in order and never wraps them, so the kernels work on its arrays in place.
+"""
+
+import ctypes
+import math
+
+import numpy as np
+from lammps import lammps
+from mpi4py import MPI
+
+from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
+from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
+from vitriblend.simulation.kernels import bonds, forces, neighbours, thermostats
+from vitriblend.simulation.kernels.lanes import aligned
+from vitriblend.simulation.model import SOFT_HEIGHT, WCA_CUTOFF
+from vitriblend.storage.state import State
+
+RESCALE_EVERY = 10  # steps
+WIDEST_SKIN = 0.6
+TILE = 5.0  # sigma: about the size of a chain
+_NEVER = 2**31 - 1
+
+
+def skin_of(stage: Stage) -> float:
+    """A checked list is complete with any skin. This one costs least: short steps need little."""
+    if not checks_lists(stage):
+        return UNCHECKED_SKIN
+    return WIDEST_SKIN * min(1.0, stage.timestep / 0.01) ** 0.35
+
+
+def soft_height(stage: Stage, step: int) -> float:
+    if stage.soft_ramp is None:
+        return forces.HARD
+    return SOFT_HEIGHT * (step / stage.soft_ramp if step < stage.soft_ramp else 1.0)
+
+
+class KernelForces(Coupling):
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State) -> None:
+        super().__init__(lmp, comm, template)
+        beads = len(template.positions)
+        self._points = neighbours.empty_points(beads)
+        self._joined = aligned(len(self._points) + 1, np.int32)
+        self._melt = aligned(3 * len(self._points), np.float32)
+        self.commands(
+            "atom_style atomic",
+            "atom_modify sort 0 0",
+            "region box block " + " ".join(f"0 {float(edge)!r}" for edge in self.box),
+            "create_box 1 box",
+            f"create_atoms 1 random {beads} 1 NULL",
+            "mass 1 1",
+            "neighbor 0 nsq",
+            "neigh_modify once yes",
+            "fix motion all nve",
+            "thermo_style custom step",
+        )
+        self._attach(add_every=_NEVER)  # the kernels write LAMMPS's forces themselves
+
+    def _set_up(self, state: State, seed: int) -> None:
+        # Chains that are near in space are put near in memory.
+        first, lengths = state.first_beads, state.chain_lengths
+        x, y, z = (state.positions[first + lengths // 2] % self.box).T
+        chains = np.lexsort((x, y // TILE, z // TILE))
+        starts = np.cumsum(lengths[chains]) - lengths[chains]
+        rows = np.arange(len(self.row))
+        order = rows + np.repeat(first[chains] - starts, lengths[chains])
+        self.row[order] = rows
+        self._joined[: len(rows)] = 1
+        self._joined[starts] = 0
+
+        self._unwrapped = state.positions.take(order, axis=0).astype(float)
+        self._array("x")[:] = self._unwrapped - np.floor(self._unwrapped / self.box) * self.box
+        self._array("v")[:] = state.velocities.take(order, axis=0)
+        self._rng = np.random.default_rng(seed)
+        self._draw = int(self._rng.integers(2**62))
+        self._skin = skin_of(self.stage)
+        self.commands(
+            "timer timeout off",  # a failure ends a run by a timeout, which would last
+            f"reset_timestep {self.steps.start}",
+            f"timestep {self.stage.timestep}",
+        )
+        if self.stage.thermostat == "csvr":
+            self._array("v")[:] -= self._array("v").mean(axis=0)
+
+    def _array(self, name: str) -> np.ndarray:
+        address = ctypes.cast(self.lmp.extract_atom(name), ctypes.c_void_p).value
+        return bonds.vectors_at(address or 0, len(self.row))
+
+    def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
+        stage, points = self.stage, self._points
+        if step == self.steps.start:  # LAMMPS has just wrapped the atoms, and may have moved arrays
+            self._x, self._f = self._array("x"), self._array("f")
+            self._flat_v, self._flat_f = self._array("v").ravel(), self._f.ravel()
+            self._images = self._unwrapped - self._x
+            bonds.vectors_at(external, owned)[:] = 0.0  # step 0 is a multiple even of never
+        if not neighbours.to_points(self._x, self.box, points):
+            raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
+        if self._list_has_expired(step):
+            reach = WCA_CUTOFF + self._skin
+            self._list = neighbours.build(points, self._joined, owned, self.box, reach)
+        self._virial, longest = forces.melt_forces(
+            points, self._joined, self.box, *self._list[:3], soft_height(stage, step), self._melt
+        )
+        if longest > bonds.LONGEST_SQUARED:
+            self._check_backbone(step, self._x, owned)
+        if not math.isfinite(self._virial):
+            raise SimulationError(f"two beads overlap: a force is NaN or infinite at step {step}")
+
+        v, f = self._flat_v, self._flat_f
+        if stage.thermostat == "langevin":
+            thermostats.langevin(self._melt, v, stage.damping, stage.timestep, self._draw, f)
+            self._draw += len(v)
+        else:
+            f[:] = self._melt[: len(f)]
+        self._add_crosslinks(step, self._x, self._f)
+        if stage.thermostat == "csvr" and step % RESCALE_EVERY == 0 and step > self.steps.start:
+            memory = math.exp(-RESCALE_EVERY * stage.timestep / stage.damping)
+            noise = self._rng.normal(), self._rng.chisquare(len(v) - 4)
+            thermostats.rescale(v, f, stage.timestep, memory, *noise)
+
+    def _list_has_expired(self, step: int) -> bool:
+        if step == self.steps.start:
+            return True
+        if not checks_lists(self.stage):
+            return (step - self.steps.start) % REBUILD_EVERY == 0
+        return neighbours.closest_approach(self._points, self._list.built_at, self.box) > self._skin
+
+    def gather(self, name: str) -> np.ndarray:
+        values = self._x + self._images if name == "x" else self._array(name)
+        return values.take(self.row, axis=0)
+
+    def melt_virial(self) -> float:
+        return self._virial

@@ -1,0 +1,217 @@
+"""The list of each bead's neighbours, apart from those next to it on its chain.
+
+A point is a position in 32-bit fractions of the box, so a plain subtraction gives the minimum
+image. Beads come in groups of `LANES`. Each pair is listed from both ends, so that a group only
+ever adds to its own forces.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vitriblend.simulation.kernels import helper, kernel
+from vitriblend.simulation.kernels.lanes import (
+    LANES,
+    Lanes,
+    aligned,
+    append,
+    as_floats,
+    largest,
+    load,
+    load_points,
+    total,
+    where,
+    zeros,
+)
+
+TURN = 2.0**32  # a box edge, in the unit of points
+FARTHEST = 1e5  # box edges: a bead beyond this is lost
+ROUNDING = 2.0**-21  # of the longest edge: more than single precision errs in a distance
+SLICES = 4  # of a column of the box, in the length of the list's reach
+_unsigned = np.uint64  # an index of this type is not tested for counting from the end
+
+
+class Neighbours(NamedTuple):
+    counts: np.ndarray  # of each bead
+    slots: np.ndarray  # of each group: its largest count
+    table: np.ndarray  # by group, slot and lane: 4 times a neighbour's row, or else any bead's
+    built_at: np.ndarray  # the points
+
+
+def empty_points(beads: int) -> np.ndarray:
+    """Rows of four for whole groups. A group more lies on each side, and may be read."""
+    groups = -(-beads // LANES)
+    return aligned(((groups + 2) * LANES, 4), np.int32)[LANES:-LANES]
+
+
+@kernel
+def to_points(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
+    """Convert the positions. Returns whether all of them are numbers, and not far away."""
+    flat, out, lost = x.reshape(-1), points.reshape(-1), 0
+    scales = (TURN / box[0], TURN / box[1], TURN / box[2])
+    for i in range(len(x)):
+        for axis in range(3):
+            scaled = flat[3 * i + axis] * scales[axis]
+            lost |= not abs(scaled) < FARTHEST * TURN
+            # This sum has the rounded number in its last bits, which wraps it into the box.
+            out[4 * i + axis] = np.float64(scaled + 1.5 * 2.0**52).view(np.int64)
+        out[4 * i + 3] = 0
+    return not lost
+
+
+@helper
+def units(box: np.ndarray) -> tuple:
+    """The length of one step of a point, along each axis."""
+    return np.float32(box[0] / TURN), np.float32(box[1] / TURN), np.float32(box[2] / TURN)
+
+
+@helper
+def separations(a: tuple, b: tuple, unit: tuple) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The shortest vectors from points b to points a, and their squares."""
+    dx = as_floats(a[0] - b[0]) * unit[0]
+    dy = as_floats(a[1] - b[1]) * unit[1]
+    dz = as_floats(a[2] - b[2]) * unit[2]
+    return dx, dy, dz, dx * dx + dy * dy + dz * dz
+
+
+@kernel
+def closest_approach(points: np.ndarray, before: np.ndarray, box: np.ndarray) -> float:
+    """The most that any two beads can have come nearer: the sum of the two longest moves."""
+    unit, first, second = units(box), zeros(), zeros()
+    for row in range(0, len(points), LANES):
+        moved = separations(load_points(points, row), load_points(before, row), unit)[3]
+        lesser = where(moved < first, moved, first)
+        second = where(lesser > second, lesser, second)
+        first = where(moved > first, moved, first)
+    longest = largest(first)
+    if total(where(first < longest, zeros(), zeros() + 1)) > 1:  # a tie between lanes
+        return 2 * np.sqrt(longest)
+    return np.sqrt(longest) + np.sqrt(largest(where(first < longest, first, second)))
+
+
+def build(
+    points: np.ndarray, joined: np.ndarray, beads: int, box: np.ndarray, reach: float
+) -> Neighbours:
+    """List every pair within reach. `joined[i]` is 1 if bead i is bonded to the one before it.
+
+    Each edge must be three times the reach or more.
+    """
+    reach += ROUNDING * box.max()
+    cells = (int(SLICES * box[0] / reach), int(box[1] / reach), int(box[2] / reach))
+    columns = _sort(points[:beads], box, cells)
+    counts, firsts = aligned(len(points), np.int32), np.zeros(len(points), np.int64)
+    room = int(beads * (4 + 4.2 * reach**3 * beads / box.prod()))
+    while True:  # twice if the beads are crowded
+        found = np.empty(room + LANES, np.int32)
+        needed = _search(columns, box, cells, reach, joined, found, firsts, counts)
+        if needed <= room:
+            break
+        room = needed
+    slots = counts.reshape(-1, LANES).max(axis=1)
+    table = np.empty(LANES * slots.sum(), np.int32)
+    _interleave(found[:needed], firsts, slots, table)
+    return Neighbours(counts, slots, table, points.copy())
+
+
+@kernel
+def _sort(points: np.ndarray, box: np.ndarray, cells: tuple) -> tuple:
+    """Sort the beads into columns along x, each of thin slices.
+
+    A column has images of `SLICES` slices at each end, and then a slice of `LANES` far-away
+    places. So a bead's neighbours in it are one stretch, and it is harmless to read past that.
+    """
+    nx, ny, nz = cells
+    length = nx + 2 * SLICES + 1
+    starts, cell = np.zeros(length * ny * nz + 2, np.uint32), np.empty(len(points), np.int64)
+    image = np.empty(len(points), np.int8)
+    for i in range(len(points)):
+        cx = np.int64(np.uint32(points[i, 0])) * nx >> 32
+        cy = np.int64(np.uint32(points[i, 1])) * ny >> 32
+        cz = np.int64(np.uint32(points[i, 2])) * nz >> 32
+        cell[i] = (cz * ny + cy) * length + SLICES + cx
+        image[i] = (cx < SLICES) - (cx >= nx - SLICES)
+        starts[_unsigned(cell[i] + 2)] += 1
+        starts[_unsigned(cell[i] + 2 + image[i] * nx)] += image[i] != 0
+    for column in range(ny * nz):
+        starts[(column + 1) * length + 1] = LANES
+    places = 0
+    for c in range(len(starts)):
+        places += starts[c]
+        starts[c] = places
+    xyz, offsets = np.empty((3, places), np.float32), np.empty(places, np.int32)
+    for column in range(ny * nz):
+        for place in range(starts[(column + 1) * length], starts[(column + 1) * length + 1]):
+            xyz[0, place] = xyz[1, place] = xyz[2, place] = np.inf
+            offsets[place] = 0
+        starts[(column + 1) * length] += LANES
+    lx, ly, lz = box[0], box[1], box[2]
+    for i in range(len(points)):
+        for shift in (0, np.int64(image[i])):
+            cursor = _unsigned(cell[i] + 1 + shift * nx)
+            at = starts[cursor]
+            starts[cursor] += 1
+            xyz[0, at] = (np.uint32(points[i, 0]) * (1 / TURN) + shift) * lx
+            xyz[1, at] = np.uint32(points[i, 1]) * (1 / TURN) * ly
+            xyz[2, at] = np.uint32(points[i, 2]) * (1 / TURN) * lz
+            offsets[at] = 4 * i
+            if image[i] == 0:
+                break
+    return starts, xyz[0], xyz[1], xyz[2], offsets
+
+
+@kernel
+def _search(
+    columns: tuple,
+    box: np.ndarray,
+    cells: tuple,
+    reach: float,
+    joined: np.ndarray,
+    found: np.ndarray,
+    firsts: np.ndarray,
+    counts: np.ndarray,
+) -> int:
+    """Write each bead's neighbours in a row, as far as there is room. Returns their number."""
+    (starts, x, y, z, offsets), (nx, ny, nz) = columns, cells
+    length, room, reach_squared = nx + 2 * SLICES + 1, len(found) - LANES, np.float32(reach**2)
+    around, shifts, count = np.empty(9, np.int64), np.empty(18, np.float32), 0
+    for column in range(ny * nz):
+        for n in range(9):
+            cy, cz = column % ny + n % 3 - 1, column // ny + n // 3 - 1
+            around[n] = (cz % nz * ny + cy % ny) * length
+            shifts[n], shifts[9 + n] = cy // ny * box[1], cz // nz * box[2]
+        own, per_length = column * length + SLICES, nx / box[0]
+        for at in range(_unsigned(starts[own]), _unsigned(starts[own + nx])):
+            xi, yi, zi, i = x[at], y[at], z[at], _unsigned(offsets[at] >> 2)
+            cx = min(int(xi * per_length), nx - 1)
+            before, after = offsets[at] - 4 * joined[i], offsets[at] + 4 * joined[i + _unsigned(1)]
+            firsts[i] = first = count
+            for n in range(9):
+                place = np.int64(starts[_unsigned(around[n] + cx)])
+                end = np.int64(starts[_unsigned(around[n] + cx + 2 * SLICES + 1)])
+                while True:
+                    dx = load(x, place) - xi
+                    dy = load(y, place) - (yi - shifts[n])
+                    dz = load(z, place) - (zi - shifts[9 + n])
+                    others = load(offsets, place)
+                    near = dx * dx + dy * dy + dz * dz < reach_squared
+                    unbonded = (others < before) | (others > after)
+                    count += append(found, min(count, room), others, near & unbonded)
+                    place += LANES
+                    if place >= end:
+                        break
+            counts[i] = count - first
+    return count
+
+
+@kernel
+def _interleave(
+    found: np.ndarray, firsts: np.ndarray, slots: np.ndarray, table: np.ndarray
+) -> None:
+    start, last = 0, len(found) - 1
+    for group in range(len(slots)):
+        for lane in range(LANES):
+            first = firsts[group * LANES + lane]
+            for slot in range(slots[group]):
+                place = _unsigned(start + slot * LANES + lane)
+                table[place] = found[_unsigned(min(first + slot, last))]
+        start += slots[group] * LANES

@@ -1,0 +1,120 @@
+"""The melt's forces and thermostat from LAMMPS's own styles: the reference, on any ranks."""
+
+import ctypes
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from lammps import lammps
+from mpi4py import MPI
+
+from vitriblend.plan.protocol import Stage
+from vitriblend.simulation import model
+from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
+from vitriblend.simulation.kernels import bonds
+from vitriblend.storage import lammps_data
+from vitriblend.storage.state import State
+
+WIDE_SKIN = 0.7  # faster for the paper's long time step, whose lists otherwise expire too often
+
+
+def settings(stage: Stage, seed: int) -> list[str]:
+    """The LAMMPS commands for a stage's potentials, neighbour lists and thermostat."""
+    if stage.soft_ramp is None:
+        pair = [
+            f"pair_style lj/cut/opt {model.WCA_CUTOFF}",
+            "pair_coeff * * 1.0 1.0",
+            "pair_modify shift yes",
+        ]
+    else:
+        rise = f"ternary(step<{stage.soft_ramp},step/{max(stage.soft_ramp, 1)},1)"
+        pair = [
+            f"pair_style soft {model.WCA_CUTOFF}",
+            "pair_coeff * * 0.0",
+            f"variable height equal {model.SOFT_HEIGHT}*{rise}",
+            "fix ramp all adapt 1 pair soft a * * v_height",
+        ]
+    bath = f"{model.TEMPERATURE} {model.TEMPERATURE} {stage.damping} {seed}"
+    if stage.thermostat == "csvr":
+        thermostat = ["velocity all zero linear", f"fix bath all temp/csvr {bath}"]
+    else:
+        thermostat = [f"fix bath all langevin {bath}"]
+    rebuild = "every 1 check yes" if checks_lists(stage) else f"every {REBUILD_EVERY} check no"
+    reach = model.WCA_CUTOFF if stage.cure_to is None else stage.cure_radius
+    wide = stage.thermostat == "langevin" and stage.timestep >= 0.01
+    skin = WIDE_SKIN if wide else UNCHECKED_SKIN
+    return [
+        *pair,
+        "bond_style fene",
+        f"bond_coeff * {model.FENE_STIFFNESS} {model.FENE_LIMIT} 1.0 1.0",
+        f"neighbor {skin} bin",
+        # Bins as wide as the list's range are faster than the default half, with so few neighbours.
+        f"neigh_modify delay 0 {rebuild} binsize {1.03 * (model.WCA_CUTOFF + skin)}",
+        f"comm_modify cutoff {max(reach, 1.25) + skin}",
+        f"timestep {stage.timestep}",
+        "fix motion all nve",
+        *thermostat,
+        "compute virial all pressure NULL pair bond",
+        "thermo_style custom step c_virial",  # so it is tallied on the last step of each run
+    ]
+
+
+class LammpsForces(Coupling):
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State, scratch: str) -> None:
+        super().__init__(lmp, comm, template)
+        folder = Path(comm.bcast(scratch))
+        self._restart = folder / "melt.restart"
+        if comm.rank == 0:
+            # Only the topology counts here: fixed positions keep the atoms' order reproducible.
+            spread = np.random.default_rng(0).random(template.positions.shape) * 0.99 * template.box
+            melt = replace(
+                template,
+                positions=spread,
+                vitrimer=np.zeros_like(template.vitrimer),
+                crosslinks=template.crosslinks[:0],
+            )
+            lammps_data.write(folder / "melt.data", melt)
+        self.commands(
+            "atom_style bond",
+            "atom_modify map array",
+            "special_bonds fene",
+            f"read_data {_quoted(folder / 'melt.data')}",
+            "pair_style zero 0.5",
+            "pair_coeff * *",
+            "bond_style zero",
+            "bond_coeff *",
+            f"write_restart {_quoted(self._restart)} noinit",
+        )
+
+    def _set_up(self, state: State, seed: int) -> None:
+        self.commands("clear", f"read_restart {_quoted(self._restart)}")
+        for name, values in (("x", state.positions), ("v", state.velocities)):
+            flat = np.ascontiguousarray(values, float)
+            self.lmp.scatter_atoms(name, 1, 3, flat.ctypes.data_as(ctypes.c_void_p))
+        self.commands(
+            "displace_atoms all move 0 0 0",  # wraps each bead, and sends it to its rank
+            f"reset_timestep {self.steps.start}",
+            *settings(self.stage, seed),
+        )
+        self._attach(add_every=1)
+
+    def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
+        seen = owned + self.lmp.extract_global("nghost")
+        x, forces = bonds.vectors_at(positions, seen), bonds.vectors_at(external, owned)
+        bonds.locate(tags, seen, self.row)
+        forces[:] = 0.0
+        self._add_crosslinks(step, x, forces)
+        self._check_backbone(step, x, owned)
+
+    def gather(self, name: str) -> np.ndarray:
+        kind = 0 if name == "image" else 1
+        values = np.ctypeslib.as_array(self.lmp.gather_atoms(name, kind, 3)).reshape(-1, 3)
+        return values + self.gather("image") * self.box if name == "x" else values
+
+    def melt_virial(self) -> float:
+        return 3 * self.box.prod() * self.lmp.extract_compute("virial", 0, 0)
+
+
+def _quoted(path: Path) -> str:
+    """In triple quotes, LAMMPS takes spaces, quotes, `$` and `#` as text."""
+    return f'"""{path}"""'

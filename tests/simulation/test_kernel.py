@@ -1,0 +1,241 @@
+"""The vectorised forces, their list and their thermostats, against LAMMPS and closed forms."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from small_systems import cured_blend
+from stock_lammps import stock
+
+from vitriblend.errors import InputError, SimulationError
+from vitriblend.plan.protocol import Stage
+from vitriblend.simulation import kernel_forces, melt
+from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE, Engine
+from vitriblend.simulation.kernels import neighbours
+from vitriblend.simulation.kernels.lanes import LANES
+from vitriblend.simulation.speed import advance
+
+pytestmark = pytest.mark.xdist_group("simulation")
+quick = settings(max_examples=25, deadline=None, derandomize=True)
+ISOLATED = Stage("isolated", 1, 1, 1, damping=np.inf)  # no friction and no noise
+edges = st.floats(SHORTEST_EDGE, 8)
+boxes = st.tuples(edges, edges, edges | st.floats(8, 30)).flatmap(st.permutations).map(np.array)
+
+
+def distances(x, box):
+    return np.linalg.norm((x[:, None] - x + box / 2) % box - box / 2, axis=-1)
+
+
+def random_melt(box, lengths, density, seed):
+    """Chains of two lengths, pushed just apart, with each many boxes away from the origin."""
+    groups = [[max(1, int(density * box.prod() / 2 / length)), length] for length in lengths]
+    state, rng = melt.build(groups, density, 1, "mixed", seed), np.random.default_rng(seed)
+    shifts = rng.uniform(-9, 9, (len(state.chain_lengths), 3)) * box
+    positions = state.positions + np.repeat(shifts, state.chain_lengths, axis=0)
+    state = replace(state, box=box, positions=positions)
+    with Engine(state) as engine:
+        return advance(engine, state, Stage("soft", 1, 1, 1, timestep=0.003, soft_ramp=200), 400)
+
+
+def with_random_links(state, seed):
+    """Any beads within 1.4 that are not on one chain, each at most once."""
+    chain = np.repeat(np.arange(len(state.chain_lengths)), state.chain_lengths)
+    close = np.argwhere((distances(state.positions, state.box) < 1.4) & (chain[:, None] < chain))
+    links, used = [], set()
+    for pair in np.random.default_rng(seed).permutation(close)[:100].tolist():
+        if used.isdisjoint(pair):
+            links.append(pair)
+            used.update(pair)
+    links = np.array(links, np.int32).reshape(-1, 2)
+    return replace(state, crosslinks=links)
+
+
+def start(engine, state, stage, steps=range(10**6)):
+    """Begin a segment whose cross-links never change."""
+    engine.begin(state, stage, 1, None, steps)
+
+
+def now(engine, state):
+    return replace(state, positions=engine.gather("x"), velocities=engine.gather("v"))
+
+
+@quick
+@given(
+    box=boxes,
+    lengths=st.tuples(st.integers(2, 25), st.integers(1, 25)),
+    density=st.floats(0.1, 0.9),
+    seed=st.integers(0, 999),
+    ramp=st.none() | st.integers(0, 20),
+)
+@example(np.full(3, SHORTEST_EDGE), (20, 20), 0.85, 1, None)
+@example(np.array([LONGEST_EDGE, SHORTEST_EDGE, SHORTEST_EDGE]), (20, 3), 0.05, 1, None)
+def test_forces_and_pressure_equal_stock_lammps(box, lengths, density, seed, ramp):
+    state, step = random_melt(box, lengths, density, seed), 7
+    if ramp is None:
+        state = with_random_links(state, seed)
+    expected = stock(state, None if ramp is None else 40 * min(1, step / max(ramp, 1)))
+    with Engine(state) as engine:
+        assert engine.forces == "kernel"
+        start(engine, state, replace(ISOLATED, soft_ramp=ramp), range(step, 100))
+        # Single precision, to the 13th power of the distance.
+        error = 2e-5 * max(50, np.abs(expected.forces).max())
+        assert engine.gather("f") == pytest.approx(expected.forces, abs=error)
+        pressure = engine.pressure(engine.gather("x"), engine.gather("v"))
+        assert pressure == pytest.approx(expected.pressure, rel=1e-4, abs=1e-4)
+        assert engine.gather("x") == pytest.approx(state.positions, abs=1e-9)
+
+
+@settings(quick, max_examples=60)
+@given(
+    box=boxes,
+    beads=st.integers(1, 400),
+    layout=st.sampled_from(["spread", "crowded", "on faces"]),
+    reach=st.floats(1.13, 1.72),
+    seed=st.integers(0, 999),
+)
+def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
+    rng = np.random.default_rng(seed)
+    x = (
+        rng.uniform(-0.4, 0.4, (beads, 3))
+        if layout == "crowded"
+        else rng.uniform(-99, 99, (beads, 3))
+    )
+    if layout == "on faces":
+        x = np.where(rng.random(x.shape) < 0.4, rng.choice([0, -1e-9, 1 - 1e-9], x.shape) * box, x)
+    points = neighbours.empty_points(beads)
+    joined = np.zeros(len(points) + 1, np.int32)
+    joined[1:beads] = rng.random(beads - 1) < 0.8
+    assert neighbours.to_points(x, box, points)
+    found = neighbours.build(points, joined, beads, box, reach)
+
+    listed = np.zeros((beads, beads), int)
+    groups = np.split(found.table.reshape(-1, LANES) // 4, np.cumsum(found.slots))
+    for i in range(beads):
+        np.add.at(listed[i], groups[i // LANES][: found.counts[i], i % LANES], 1)
+    r = distances(x, box) + np.diag(np.full(beads, np.inf))
+    later = np.flatnonzero(joined)
+    r[later, later - 1] = r[later - 1, later] = np.inf
+    assert (listed[r < reach] == 1).all()
+    assert (listed[r > reach + 1e-4] == 0).all()
+    assert np.isin(found.table, 4 * np.arange(beads)).all()
+
+
+@quick
+@given(st.integers(2, 100), st.integers(0, 999), st.booleans())
+def test_the_closest_approach_is_the_sum_of_the_two_longest_moves(beads, seed, tie):
+    rng, box = np.random.default_rng(seed), np.array([8.0, 16.0, 32.0])
+    x, moves = rng.integers(-20, 20, (beads, 3)).astype(float), rng.normal(0, 0.2, (beads, 3))
+    if tie:
+        moves[rng.choice(beads, 2, replace=False)] = [1.5, 0, 0]
+    before, after = neighbours.empty_points(beads), neighbours.empty_points(beads)
+    neighbours.to_points(x, box, before)
+    neighbours.to_points(x + moves, box, after)
+    expected = np.sort(np.linalg.norm(moves, axis=1))[-2:].sum()
+    assert neighbours.closest_approach(after, before, box) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("checked", [True, False])
+def test_a_checked_list_misses_no_pair_at_any_step(checked, monkeypatch):
+    """With a thin skin, a list that is not checked does miss some."""
+    monkeypatch.setattr(kernel_forces, "skin_of", lambda _stage: 0.15)
+    monkeypatch.setattr(kernel_forces, "checks_lists", lambda _stage: checked)
+    state, errors = cured_blend(), []
+    with Engine(state) as engine:
+        start(engine, state, ISOLATED)
+        for _ in range(30 if checked else 9):
+            engine.advance(1)
+            errors.append(np.abs(engine.gather("f") - stock(now(engine, state)).forces).max())
+    assert (max(errors) < 1e-3) == checked
+
+
+def test_energy_is_conserved_without_a_thermostat():
+    """Over 20 tau, to a thousandth of kT a bead, at a step whose own error is below that."""
+    state, energies = cured_blend(), []
+    with Engine(state) as engine:
+        start(engine, state, replace(ISOLATED, timestep=0.002))
+        for _ in range(10):
+            engine.advance(1000)
+            energies.append(stock(now(engine, state)).energy / len(state.positions))
+        assert engine.gather("v").mean(axis=0) == pytest.approx(state.velocities.mean(0), abs=1e-5)
+    assert np.ptp(energies) < 1e-3
+
+
+def gas(beads, edge):
+    """Single beads that do not meet."""
+    return melt.build([[beads, 1]], beads / edge**3, 1, "mixed", seed=1)
+
+
+def test_langevin_has_the_friction_and_noise_of_its_damping():
+    state, stage = gas(20000, 150.0), Stage("gas", 1, 1, 1, damping=0.5, soft_ramp=10**9)
+    with Engine(state) as engine:
+        start(engine, state, stage)
+        kicks = [engine.gather("f") + engine.gather("v") / 0.5]
+        for _ in range(50):
+            engine.advance(1)
+            if len(kicks) < 2:
+                f = engine.gather("f")
+                kicks.append(f + (engine.gather("v") - 0.005 * f) / 0.5)
+        v = engine.gather("v").ravel()
+    error, width = 4 / np.sqrt(len(v)), np.sqrt(24 / 0.5 / 0.01)
+    assert np.mean(v * state.velocities.ravel()) == pytest.approx(np.exp(-1), abs=error)
+    assert np.mean(v * v) == pytest.approx(1, abs=np.sqrt(2) * error)
+    first, second = (kick.ravel() / width for kick in kicks)
+    assert stats.kstest(second, stats.uniform(-0.5, 1).cdf).pvalue > 1e-3
+    assert abs(np.corrcoef(first, second)[0, 1]) < error
+    assert abs(np.corrcoef(first[1:], first[:-1])[0, 1]) < error
+
+
+def test_rescaling_gives_the_canonical_kinetic_energy_and_its_relaxation():
+    state, squares = gas(4, 12.0), []
+    with Engine(state) as engine:
+        start(engine, state, Stage("gas", 1, 1, 1, thermostat="csvr", soft_ramp=10**15))
+        for _ in range(4000):
+            engine.advance(10)
+            squares.append(np.square(engine.gather("v")).sum())
+    assert stats.kstest(squares[::5], stats.chi2(3 * 4 - 3).cdf).pvalue > 1e-3
+    assert np.corrcoef(squares[1:], squares[:-1])[0, 1] == pytest.approx(np.exp(-1), abs=0.06)
+
+
+def test_beads_in_one_place_stop_the_run():
+    state = gas(2, 10.0)
+    with Engine(state) as engine, pytest.raises(SimulationError, match="NaN or infinite at step 0"):
+        advance(engine, replace(state, positions=np.ones((2, 3))), ISOLATED, 5)
+
+
+@pytest.mark.parametrize("edge", [0.99 * SHORTEST_EDGE, 1.01 * LONGEST_EDGE])
+@pytest.mark.parametrize("asked", ["auto", "kernel"])
+def test_a_box_that_the_kernel_cannot_serve_falls_back(edge, asked):
+    state = replace(melt.build([[1, 3]], 0.01, 1, "mixed", seed=1), box=np.array([6, edge, 6.0]))
+    with Engine(state, forces=asked) as engine:
+        start(engine, state, replace(ISOLATED, thermostat="csvr", damping=1))
+        assert engine.forces == "lammps"
+        assert engine.gather("f") == pytest.approx(stock(state).forces, abs=1e-8)
+
+
+def test_an_unknown_choice_of_forces_is_refused():
+    with pytest.raises(InputError, match="auto, kernel, lammps"):
+        Engine(gas(2, 10.0), forces="gpu")
+
+
+def test_a_processor_with_no_wide_vectors_gets_the_same_forces():
+    tests = "forces_and_pressure_equal or list_equals"
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        __file__,
+        "-k",
+        tests,
+    ]
+    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    done = subprocess.run(command, env=os.environ | plain, capture_output=True, text=True)
+    assert "2 passed" in done.stdout, done.stdout
