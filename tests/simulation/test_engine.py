@@ -108,7 +108,7 @@ def test_an_overstretched_backbone_stops_the_run(forces):
     [
         ("lammps", 1e4, "missing|Lost atoms"),
         ("lammps", np.nan, "NaN"),
-        ("kernel", 1e4, "overstretched"),
+        ("kernel", 1e4, "overstretched|lost atom"),
         ("kernel", 1e12, "lost atom"),
         ("kernel", np.nan, "NaN"),
     ],

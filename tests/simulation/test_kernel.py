@@ -112,10 +112,13 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     joined = np.zeros(len(points) + 1, np.int32)
     joined[1:beads] = rng.random(beads - 1) < 0.8
     assert neighbours.to_points(x, box, points)
-    found = neighbours.build(points, joined, beads, box, reach)
+    found = neighbours.NeighbourList(joined, beads, box, reach)
+    found.build(points)
 
     listed = np.zeros((beads, beads), int)
-    groups = np.split(found.table.reshape(-1, LANES) // 4, np.cumsum(found.slots))
+    groups = np.split(
+        found.table[: LANES * found.slots.sum()].reshape(-1, LANES) // 4, np.cumsum(found.slots)
+    )
     for i in range(beads):
         np.add.at(listed[i], groups[i // LANES][: found.counts[i], i % LANES], 1)
     r = distances(x, box) + np.diag(np.full(beads, np.inf))

@@ -44,8 +44,10 @@ class KernelForces(Coupling):
         beads = len(template.positions)
         self._points = neighbours.empty_points(beads)
         self._joined = aligned(len(self._points) + 1, np.int32)
-        self._melt = aligned(3 * len(self._points), np.float32)
+        # The OPENMP package's integrator is the faster even on one thread.
+        tuned = lmp.has_style("fix", "nve/omp")
         self.commands(
+            *(["package omp 1 neigh no"] if tuned else []),
             "atom_style atomic",
             "atom_modify sort 0 0",
             "region box block " + " ".join(f"0 {float(edge)!r}" for edge in self.box),
@@ -54,7 +56,7 @@ class KernelForces(Coupling):
             "mass 1 1",
             "neighbor 0 nsq",
             "neigh_modify once yes",
-            "fix motion all nve",
+            "fix motion all nve/omp" if tuned else "fix motion all nve",
             "thermo_style custom step",
         )
         self._attach(add_every=_NEVER)  # the kernels write LAMMPS's forces themselves
@@ -77,6 +79,9 @@ class KernelForces(Coupling):
         self._rng = np.random.default_rng(seed)
         self._draw = int(self._rng.integers(2**62))
         self._skin = skin_of(self.stage)
+        self._list = neighbours.NeighbourList(
+            self._joined, len(rows), self.box, WCA_CUTOFF + self._skin
+        )
         self.commands(
             "timer timeout off",  # a failure ends a run by a timeout, which would last
             f"reset_timestep {self.steps.start}",
@@ -99,10 +104,10 @@ class KernelForces(Coupling):
         if not neighbours.to_points(self._x, self.box, points):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
         if self._list_has_expired(step):
-            reach = WCA_CUTOFF + self._skin
-            self._list = neighbours.build(points, self._joined, owned, self.box, reach)
+            self._list.build(points)
+        pairs = (self._list.counts, self._list.slots, self._list.table)
         self._virial, longest = forces.melt_forces(
-            points, self._joined, self.box, *self._list[:3], soft_height(stage, step), self._melt
+            points, self._joined, self.box, *pairs, soft_height(stage, step), self._f
         )
         if longest > bonds.LONGEST_SQUARED:
             self._check_backbone(step, self._x, owned)
@@ -111,10 +116,8 @@ class KernelForces(Coupling):
 
         v, f = self._flat_v, self._flat_f
         if stage.thermostat == "langevin":
-            thermostats.langevin(self._melt, v, stage.damping, stage.timestep, self._draw, f)
+            thermostats.langevin(v, f, stage.timestep, stage.damping, self._draw)
             self._draw += len(v)
-        else:
-            f[:] = self._melt[: len(f)]
         self._add_crosslinks(step, self._x, self._f)
         if stage.thermostat == "csvr" and step % RESCALE_EVERY == 0 and step > self.steps.start:
             memory = math.exp(-RESCALE_EVERY * stage.timestep / stage.damping)

@@ -24,6 +24,7 @@ import numba
 import numpy as np
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 KERNELS = Path(__file__).parent
@@ -68,7 +69,7 @@ class _Store:
         return [folder / name for folder in _folders()]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that stored code needs: the compiler is slow to load
         for path in self._paths(signature, context):
             with suppress(OSError, zlib.error):  # absent, or failing its checksum
                 stored = pickle.loads(zlib.decompress(path.read_bytes()))

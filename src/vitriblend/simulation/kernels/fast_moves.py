@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vitriblend.simulation.kernels import kernel
+from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.geometry import bond_weight, close_pairs, distance_squared
 
 REACH = 1.15
@@ -58,16 +58,20 @@ def cycle(
         total += weights[n]
         cumulative[n] = total
 
+    guide = _guide(cumulative)
+
     live = np.empty(len(pairs), np.int64)
     changed, relabelled, free_weight, unbonded = 0, 0, 0.0, 0
     for _ in range(rounds):
         for _ in range(len(vitrimer) if relabel else 0):
             chain = _pick(rng, len(vitrimer))
-            if vitrimer[chain] and bonds.load[chain] == 0:
+            if not vitrimer[chain] & (bonds.load[chain] < 2):
+                continue
+            if bonds.load[chain] == 0:
                 _relabel(chain, vitrimer, rng)
                 relabelled += 1
-            elif vitrimer[chain] and bonds.load[chain] == 1 and rng.random() < carry_chance:
-                relabelled += _carry(chain, vitrimer, bonds, pairs, weights, cumulative, rng)
+            elif rng.random() < carry_chance:
+                relabelled += _carry(chain, vitrimer, bonds, pairs, weights, cumulative, guide, rng)
 
         count = 0
         for n in range(len(pairs)):
@@ -76,30 +80,49 @@ def cycle(
         changed += _move_bonds(x, box, bonds, pairs, weights, live[:count], rng)
 
         for n in live[:count]:
-            if partner[pairs[n, 0]] < 0 and partner[pairs[n, 1]] < 0:
-                free_weight += weights[n]
+            free_weight += weights[n] * (max(partner[pairs[n, 0]], partner[pairs[n, 1]]) < 0)
         for chain in range(len(vitrimer)):
-            unbonded += vitrimer[chain] and bonds.load[chain] == 0
+            unbonded += vitrimer[chain] & (bonds.load[chain] == 0)
     return changed, relabelled, free_weight / rounds, unbonded / rounds
 
 
-@kernel
+@helper
 def _pick(rng: np.random.Generator, count: int) -> int:
     return int(rng.random() * count)
 
 
-@kernel
+@helper
+def _guide(cumulative: np.ndarray) -> np.ndarray:
+    """Where `_draw` starts to look, for each of as many equal parts of the weight as pairs."""
+    guide, n = np.empty(len(cumulative), np.int64), 0
+    for part in range(len(guide)):
+        while cumulative[n] < part / len(guide) * cumulative[-1]:
+            n += 1
+        guide[part] = n
+    return guide
+
+
+@helper
+def _draw(cumulative: np.ndarray, guide: np.ndarray, share: float) -> int:
+    """The pair at this share of the summed weights."""
+    n = guide[int(share * len(guide))]
+    while cumulative[n] < share * cumulative[-1]:
+        n += 1
+    return n
+
+
+@helper
 def _metropolis(rng: np.random.Generator, old: float, new: float) -> bool:
     return old > 0 and rng.random() * old < new
 
 
-@kernel
+@helper
 def _weight(x: np.ndarray, box: np.ndarray, i: int, j: int) -> float:
     r_squared = distance_squared(x, box, i, j)
     return bond_weight(r_squared) if r_squared < REACH**2 else 0.0
 
 
-@kernel
+@helper
 def _index(
     x: np.ndarray, box: np.ndarray, partner: np.ndarray, chains: int, bias: np.ndarray
 ) -> _Bonds:
@@ -116,14 +139,14 @@ def _index(
     return _Bonds(partner, chain, held, ends[:count], slot, load, bias)
 
 
-@kernel
+@helper
 def _join(bonds: _Bonds, slot: int, i: int, j: int, weight: float) -> None:
     bonds.partner[i], bonds.partner[j] = j, i
     bonds.held[i] = bonds.held[j] = weight
     bonds.ends[slot], bonds.slot[i], bonds.slot[j] = i, slot, slot
 
 
-@kernel
+@helper
 def _replace(
     bonds: _Bonds, k: int, i: int, j: int, weight: float, odds: float, rng: np.random.Generator
 ) -> bool:
@@ -143,7 +166,7 @@ def _replace(
     return True
 
 
-@kernel
+@helper
 def _move_bonds(
     x: np.ndarray,
     box: np.ndarray,
@@ -176,7 +199,7 @@ def _move_bonds(
     return changed
 
 
-@kernel
+@helper
 def _relabel(chain: int, vitrimer: np.ndarray, rng: np.random.Generator) -> None:
     other = chain
     while vitrimer[other]:
@@ -184,7 +207,7 @@ def _relabel(chain: int, vitrimer: np.ndarray, rng: np.random.Generator) -> None
     vitrimer[chain], vitrimer[other] = False, True
 
 
-@kernel
+@helper
 def _carry(
     chain: int,
     vitrimer: np.ndarray,
@@ -192,6 +215,7 @@ def _carry(
     pairs: np.ndarray,
     weights: np.ndarray,
     cumulative: np.ndarray,
+    guide: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
     """Take the chain and its bond out, and put both back by a heat bath.
@@ -206,12 +230,11 @@ def _carry(
         return 0
     vitrimer[chain], target = False, chain
     for _ in range(CARRY_DRAWS):
-        n = min(np.searchsorted(cumulative, rng.random() * cumulative[-1]), len(pairs) - 1)
-        i, j = pairs[n, 0], pairs[n, 1]
-        if vitrimer[bonds.chain[i]]:
-            i, j = j, i
-        free = bonds.partner[j] < 0 or bonds.partner[j] == own
-        if free and vitrimer[bonds.chain[j]] and not vitrimer[bonds.chain[i]]:
+        n = _draw(cumulative, guide, rng.random())
+        end = np.int64(vitrimer[bonds.chain[pairs[n, 0]]])
+        i, j = pairs[n, end], pairs[n, 1 - end]
+        free = (bonds.partner[j] < 0) | (bonds.partner[j] == own)
+        if free & vitrimer[bonds.chain[j]] & (not vitrimer[bonds.chain[i]]):
             if _replace(bonds, own, i, j, weights[n], 1.0, rng):
                 target = bonds.chain[i]
             break

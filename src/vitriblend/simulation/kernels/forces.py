@@ -17,6 +17,7 @@ from vitriblend.simulation.kernels.lanes import (
     largest,
     load,
     load_points,
+    shifted,
     store_vectors,
     total,
     where,
@@ -67,18 +68,20 @@ def melt_forces(
 ) -> tuple[float, float]:
     """Write each bead's force. Returns the virial, sum of r . f, and the longest bond squared."""
     unit, entry, virial, longest = units(box), 0, 0.0, zeros()
+    ex = ey = ez = zeros()  # the bonds' forces in the group before
     for group in range(len(slots)):
         row = group * LANES
         own, count = load_points(points, row), load(counts, row)
-        fx = fy = fz = work = zeros()
 
-        for side in range(2):  # the beads before and after, on the chain
-            dx, dy, dz, r_squared = separations(own, load_points(points, row + 2 * side - 1), unit)
-            bonded = load(joined, row + side) > 0
-            push = where(bonded, bond(r_squared), zeros())
-            fx, fy, fz = fx + push * dx, fy + push * dy, fz + push * dz
-            work += push * r_squared
-            longest = where(bonded & (r_squared > longest), r_squared, longest)
+        # Each bead's bond to the next on its chain, less the same of the bead before it.
+        dx, dy, dz, r_squared = separations(own, load_points(points, row + 1), unit)
+        bonded = load(joined, row + 1) > 0
+        push = where(bonded, bond(r_squared), zeros())
+        bx, by, bz = push * dx, push * dy, push * dz
+        fx, fy, fz = bx - shifted(ex, bx), by - shifted(ey, by), bz - shifted(ez, bz)
+        ex, ey, ez = bx, by, bz
+        work = 2 * push * r_squared
+        longest = where(bonded & (r_squared > longest), r_squared, longest)
 
         for slot in range(slots[group]):
             dx, dy, dz, r_squared = separations(own, gather_points(points, table, entry), unit)
@@ -88,6 +91,6 @@ def melt_forces(
             work += push * r_squared
             entry += LANES
 
-        store_vectors(forces, row, fx, fy, fz)
+        store_vectors(forces, row, len(forces), fx, fy, fz)
         virial += total(work)
-    return virial / 2, largest(longest)  # each pair was met from both ends
+    return virial / 2, largest(longest)  # each pair counted from both ends

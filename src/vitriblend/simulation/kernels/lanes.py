@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from vitriblend.simulation.kernels.cache import processor_features
@@ -191,15 +192,33 @@ def largest(builder: Any, floats: Any) -> Any:
 
 
 @_operation(types.void)
-def store_vectors(builder: Any, array: Any, row: Any, x: Any, y: Any, z: Any) -> None:
-    """Write the lanes as rows of three, from this row on."""
+def store(builder: Any, array: Any, index: Any, values: Any) -> None:
+    builder.store(values, _at(builder, array, index, LANES), align=4)
+
+
+@_operation(types.void)
+def store_vectors(builder: Any, array: Any, row: Any, rows: Any, x: Any, y: Any, z: Any) -> None:
+    """Write the lanes as rows of three doubles from this row on, in an array of so many rows."""
     order = [lane + LANES * axis for lane in range(LANES) for axis in range(3)]
-    rows = _pick(builder, order, _joined(builder, [x, y]), _joined(builder, [z, z]))
-    builder.store(rows, _at(builder, array, builder.mul(row, row.type(3)), 3 * LANES), align=4)
+    flat = _pick(builder, order, _joined(builder, [x, y]), _joined(builder, [z, z]))
+    flat = builder.fpext(flat, ir.VectorType(ir.DoubleType(), 3 * LANES))
+    start, left = builder.mul(row, row.type(3)), builder.sub(rows, row)
+    with builder.if_else(builder.icmp_signed(">=", left, row.type(LANES))) as (whole, last):
+        with whole:
+            builder.store(flat, _at(builder, array, start, 3 * LANES), align=8)
+        with last, cgutils.for_range(builder, builder.mul(left, row.type(3))) as loop:
+            target = builder.gep(array, [builder.add(start, loop.index)])
+            builder.store(builder.extract_element(flat, loop.index), target)
+
+
+@_operation(FLOATS)
+def shifted(builder: Any, earlier: Any, floats: Any) -> Any:
+    """Each lane gets the value of the one before it, and the first the last of `earlier`."""
+    return _pick(builder, range(LANES - 1, 2 * LANES - 1), earlier, floats)
 
 
 def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
-    """x, y and z of the rows of four at these offsets, by shuffles that stay within 128 bits."""
+    """The columns of the rows of four at these offsets, by shuffles that stay within 128 bits."""
     rows = [builder.load(_at(builder, points, offset, 4), align=4) for offset in offsets]
     a, b, c, d = (_joined(builder, rows[first::4]) for first in range(4))
 
@@ -209,20 +228,20 @@ def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
 
     low, high = [0, LANES, 1, LANES + 1], [2, LANES + 2, 3, LANES + 3]
     front, back = [0, 1, LANES, LANES + 1], [2, 3, LANES + 2, LANES + 3]
-    xy = mixed(low, a, b), mixed(low, c, d)
-    return [mixed(front, *xy), mixed(back, *xy), mixed(front, mixed(high, a, b), mixed(high, c, d))]
+    xy, zw = ((mixed(half, a, b), mixed(half, c, d)) for half in (low, high))
+    return [mixed(front, *xy), mixed(back, *xy), mixed(front, *zw), mixed(back, *zw)]
 
 
-@_operation(types.UniTuple(INTEGERS, 3))
+@_operation(types.UniTuple(INTEGERS, 4))
 def load_points(builder: Any, points: Any, row: Any) -> list[Any]:
-    """x, y and z of consecutive rows of four."""
+    """The columns of consecutive rows of four."""
     start = builder.mul(row, row.type(4))
     return _transposed(builder, points, [builder.add(start, row.type(4 * n)) for n in range(LANES)])
 
 
-@_operation(types.UniTuple(INTEGERS, 3))
+@_operation(types.UniTuple(INTEGERS, 4))
 def gather_points(builder: Any, points: Any, table: Any, index: Any) -> list[Any]:
-    """x, y and z of the rows of four whose offsets are in the table, from the index on."""
+    """The columns of the rows of four whose offsets are in the table, from the index on."""
     entries = [builder.gep(table, [builder.add(index, index.type(n))]) for n in range(LANES)]
     offsets = [builder.zext(builder.load(entry), index.type) for entry in entries]
     return _transposed(builder, points, offsets)

@@ -5,20 +5,21 @@ image. Beads come in groups of `LANES`. Each pair is listed from both ends, so t
 ever adds to its own forces.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from vitriblend.simulation.kernels import helper, kernel
+from vitriblend.simulation.kernels.geometry import unsigned
 from vitriblend.simulation.kernels.lanes import (
     LANES,
     Lanes,
     aligned,
     append,
     as_floats,
+    gather_points,
     largest,
     load,
     load_points,
+    store,
     total,
     where,
     zeros,
@@ -28,20 +29,12 @@ TURN = 2.0**32  # a box edge, in the unit of points
 FARTHEST = 1e5  # box edges: a bead beyond this is lost
 ROUNDING = 2.0**-21  # of the longest edge: more than single precision errs in a distance
 SLICES = 4  # of a column of the box, in the length of the list's reach
-_unsigned = np.uint64  # an index of this type is not tested for counting from the end
-
-
-class Neighbours(NamedTuple):
-    counts: np.ndarray  # of each bead
-    slots: np.ndarray  # of each group: its largest count
-    table: np.ndarray  # by group, slot and lane: 4 times a neighbour's row, or else any bead's
-    built_at: np.ndarray  # the points
 
 
 def empty_points(beads: int) -> np.ndarray:
-    """Rows of four for whole groups. A group more lies on each side, and may be read."""
+    """Rows of four for whole groups. One more lies past the end, and may be read."""
     groups = -(-beads // LANES)
-    return aligned(((groups + 2) * LANES, 4), np.int32)[LANES:-LANES]
+    return aligned((groups * LANES + 1, 4), np.int32)[:-1]
 
 
 @kernel
@@ -89,28 +82,36 @@ def closest_approach(points: np.ndarray, before: np.ndarray, box: np.ndarray) ->
     return np.sqrt(longest) + np.sqrt(largest(where(first < longest, first, second)))
 
 
-def build(
-    points: np.ndarray, joined: np.ndarray, beads: int, box: np.ndarray, reach: float
-) -> Neighbours:
-    """List every pair within reach. `joined[i]` is 1 if bead i is bonded to the one before it.
+class NeighbourList:
+    """Every pair within reach. `joined[i]` is 1 if bead i is bonded to the one before it.
 
     Each edge must be three times the reach or more.
     """
-    reach += ROUNDING * box.max()
-    cells = (int(SLICES * box[0] / reach), int(box[1] / reach), int(box[2] / reach))
-    columns = _sort(points[:beads], box, cells)
-    counts, firsts = aligned(len(points), np.int32), np.zeros(len(points), np.int64)
-    room = int(beads * (4 + 4.2 * reach**3 * beads / box.prod()))
-    while True:  # twice if the beads are crowded
-        found = np.empty(room + LANES, np.int32)
-        needed = _search(columns, box, cells, reach, joined, found, firsts, counts)
-        if needed <= room:
-            break
-        room = needed
-    slots = counts.reshape(-1, LANES).max(axis=1)
-    table = np.empty(LANES * slots.sum(), np.int32)
-    _interleave(found[:needed], firsts, slots, table)
-    return Neighbours(counts, slots, table, points.copy())
+
+    def __init__(self, joined: np.ndarray, beads: int, box: np.ndarray, reach: float) -> None:
+        self._joined, self._beads, self._box = joined, beads, box
+        self._reach = reach = reach + ROUNDING * box.max()
+        self._cells = (int(SLICES * box[0] / reach), int(box[1] / reach), int(box[2] / reach))
+        self.built_at = empty_points(beads)
+        self.counts = aligned(len(self.built_at), np.int32)  # of each bead
+        self.slots = np.zeros(len(self.counts) // LANES, np.int32)  # the most in each group
+        # By group, slot and lane: 4 times a neighbour's row, or past the count any bead's.
+        self.table, self._found = np.zeros(0, np.int32), np.zeros(LANES, np.int32)
+        self._firsts = np.zeros(len(self.counts), np.uint32)
+
+    def build(self, points: np.ndarray) -> None:
+        columns = _sort(points[: self._beads], self._box, self._cells)
+        search = (columns, self._box, self._cells, self._reach, self._joined)
+        while True:  # again if the arrays had to grow
+            found = _search(*search, self._found, self._firsts, self.counts)
+            entries = _count_slots(self.counts, self.slots)
+            if found + entries // LANES + LANES <= len(self._found):
+                break
+            self._found = np.zeros(int(1.2 * (found + entries // LANES)) + LANES, np.int32)
+        if entries + 4 * LANES > len(self.table):
+            self.table = aligned(int(1.2 * entries) + 4 * LANES, np.int32)
+        _interleave(self._found, self._firsts, self.slots, self.table)
+        self.built_at[:] = points
 
 
 @kernel
@@ -130,8 +131,8 @@ def _sort(points: np.ndarray, box: np.ndarray, cells: tuple) -> tuple:
         cz = np.int64(np.uint32(points[i, 2])) * nz >> 32
         cell[i] = (cz * ny + cy) * length + SLICES + cx
         image[i] = (cx < SLICES) - (cx >= nx - SLICES)
-        starts[_unsigned(cell[i] + 2)] += 1
-        starts[_unsigned(cell[i] + 2 + image[i] * nx)] += image[i] != 0
+        starts[unsigned(cell[i] + 2)] += 1
+        starts[unsigned(cell[i] + 2 + image[i] * nx)] += image[i] != 0
     for column in range(ny * nz):
         starts[(column + 1) * length + 1] = LANES
     places = 0
@@ -147,7 +148,7 @@ def _sort(points: np.ndarray, box: np.ndarray, cells: tuple) -> tuple:
     lx, ly, lz = box[0], box[1], box[2]
     for i in range(len(points)):
         for shift in (0, np.int64(image[i])):
-            cursor = _unsigned(cell[i] + 1 + shift * nx)
+            cursor = unsigned(cell[i] + 1 + shift * nx)
             at = starts[cursor]
             starts[cursor] += 1
             xyz[0, at] = (np.uint32(points[i, 0]) * (1 / TURN) + shift) * lx
@@ -180,14 +181,14 @@ def _search(
             around[n] = (cz % nz * ny + cy % ny) * length
             shifts[n], shifts[9 + n] = cy // ny * box[1], cz // nz * box[2]
         own, per_length = column * length + SLICES, nx / box[0]
-        for at in range(_unsigned(starts[own]), _unsigned(starts[own + nx])):
-            xi, yi, zi, i = x[at], y[at], z[at], _unsigned(offsets[at] >> 2)
+        for at in range(unsigned(starts[own]), unsigned(starts[own + nx])):
+            xi, yi, zi, i = x[at], y[at], z[at], unsigned(offsets[at] >> 2)
             cx = min(int(xi * per_length), nx - 1)
-            before, after = offsets[at] - 4 * joined[i], offsets[at] + 4 * joined[i + _unsigned(1)]
+            before, after = offsets[at] - 4 * joined[i], offsets[at] + 4 * joined[i + unsigned(1)]
             firsts[i] = first = count
             for n in range(9):
-                place = np.int64(starts[_unsigned(around[n] + cx)])
-                end = np.int64(starts[_unsigned(around[n] + cx + 2 * SLICES + 1)])
+                place = np.int64(starts[unsigned(around[n] + cx)])
+                end = np.int64(starts[unsigned(around[n] + cx + 2 * SLICES + 1)])
                 while True:
                     dx = load(x, place) - xi
                     dy = load(y, place) - (yi - shifts[n])
@@ -204,14 +205,24 @@ def _search(
 
 
 @kernel
+def _count_slots(counts: np.ndarray, slots: np.ndarray) -> int:
+    """Note each group's largest count. Returns the table's size."""
+    entries = 0
+    for group in range(len(slots)):
+        slots[group] = largest(as_floats(load(counts, group * LANES)))
+        entries += LANES * slots[group]
+    return entries
+
+
+@kernel
 def _interleave(
     found: np.ndarray, firsts: np.ndarray, slots: np.ndarray, table: np.ndarray
 ) -> None:
-    start, last = 0, len(found) - 1
+    """Turn the beads' rows into the table, four slots at a time: both need room past their end."""
+    entry = 0
     for group in range(len(slots)):
-        for lane in range(LANES):
-            first = firsts[group * LANES + lane]
-            for slot in range(slots[group]):
-                place = _unsigned(start + slot * LANES + lane)
-                table[place] = found[_unsigned(min(first + slot, last))]
-        start += slots[group] * LANES
+        for slot in range(0, slots[group], 4):
+            four = gather_points(found[slot:], firsts, group * LANES)
+            for n in range(4):
+                store(table, entry + (slot + n) * LANES, four[n])
+        entry += slots[group] * LANES

@@ -7,7 +7,7 @@ breaks detailed balance.
 
 import numpy as np
 
-from vitriblend.simulation.kernels import kernel
+from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.geometry import bond_weight, close_pairs, distance_squared
 
 REACH = 1.12
@@ -54,12 +54,12 @@ def cycle(
     return changed
 
 
-@kernel
+@helper
 def _weight(x: np.ndarray, box: np.ndarray, i: int, j: int) -> float:
     return bond_weight(distance_squared(x, box, i, j))
 
 
-@kernel
+@helper
 def _shift(
     x: np.ndarray,
     box: np.ndarray,
@@ -84,7 +84,7 @@ def _shift(
     return 1
 
 
-@kernel
+@helper
 def _swap(
     x: np.ndarray,
     box: np.ndarray,

@@ -19,16 +19,14 @@ def _uniform(counter: np.uint64) -> float:
 
 
 @kernel
-def langevin(
-    melt: np.ndarray, v: np.ndarray, damping: float, timestep: float, draw: int, forces: np.ndarray
-) -> None:
-    """The melt's forces, with the friction and the uniform noise of LAMMPS's `fix langevin`.
+def langevin(v: np.ndarray, forces: np.ndarray, timestep: float, damping: float, draw: int) -> None:
+    """Add the friction and the uniform noise of LAMMPS's `fix langevin`.
 
     It uses up one random number for each component, from number `draw` on.
     """
     friction, noise = 1 / damping, np.sqrt(24 * TEMPERATURE / (damping * timestep))
     for k in range(len(v)):
-        forces[k] = melt[k] - friction * v[k] + noise * _uniform(np.uint64(draw + k))
+        forces[k] += noise * _uniform(np.uint64(draw + k)) - friction * v[k]
 
 
 @kernel
