@@ -46,8 +46,11 @@ def cured(engine: Engine, state: State, p: float) -> State:
     return advance(engine, state, FAST.cure(bonds), 10**6)
 
 
-def paper_sized_network() -> State:
-    """40,000 beads at phi = 0.3 and p = 0.75."""
-    state = labelled(tiled_melt((2, 2, 2)), 0.3)
+def paper_sized_network(copies: tuple[int, int, int] = (2, 2, 2)) -> State:
+    """5,000 beads a copy at phi = 0.3 and p = 0.75, with the chains in no spatial order."""
+    state = tiled_melt(copies)
+    order = np.random.default_rng(1).permutation(len(state.vitrimer))
+    positions = state.positions.reshape(len(order), -1, 3)[order].reshape(-1, 3)
+    state = labelled(replace(state, positions=positions), 0.3)
     with Engine(state) as engine:
         return advance(engine, cured(engine, state, 0.75), FAST.permanent(), 300)

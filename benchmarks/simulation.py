@@ -1,11 +1,13 @@
-"""Steps a second at 40,000 beads against stock LAMMPS, memory, and the gain from two ranks.
+"""Steps a second against stock LAMMPS, and memory.
 
-Ours are timed as a job runs them, with exchange, frames, set-up and checkpoint. Each contender
+    simulation.py [sizes] [large] [styles] [stages]
+
+Ours are timed as a job runs them, with exchange, frames, set-up and checkpoints. Each contender
 runs once in each round, so that a machine's drifting speed cancels in the ratios.
 """
 
 import json
-import resource
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,6 +15,7 @@ import time
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from _networks import FAST, PAPER, paper_sized_network
@@ -25,13 +28,9 @@ from vitriblend.simulation.speed import advance
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
 
-STEPS, ROUNDS = 2000, 3
-STAGES = {
-    "paper": replace(
-        PAPER.exchange("production", STEPS, None), frame_every=STEPS, checkpoint_every=STEPS
-    ),
-    "fast": replace(FAST.exchange("production", STEPS, None), frame_every=125),
-}
+ROUNDS = 3
+METHODS = ("paper", "fast")
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
 # The Kremer-Grest settings of LAMMPS's own chain benchmark, with the paper's thermostat.
 STOCK = """
     atom_style bond
@@ -50,20 +49,38 @@ STOCK = """
 """
 
 
-def contend(name: str, folder: Path) -> None:
-    """Time one contender in this process, and print its seconds and peak megabytes."""
-    if name == "stock":
+class Contender(NamedTuple):
+    method: str  # or "stock"
+    steps: int
+    forces: str = "lammps"
+    ranks: int = 1
+    avx2: bool = False
+
+
+def peak_megabytes() -> float:
+    """Of this program alone: `getrusage` would count the process that started it."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def contend(who: Contender, folder: Path) -> None:
+    """Time one contender in this process, and print its steps a second and peak megabytes."""
+    if who.method == "stock":
         lmp = lammps(cmdargs=["-screen", "none", "-log", "none"])
         lmp.commands_string(STOCK.format(data=folder / "network.data"))
         began = time.perf_counter()
-        lmp.command(f"run {STEPS} pre no post no")
+        lmp.command(f"run {who.steps} pre no post no")
         seconds = time.perf_counter() - began
     else:
+        if who.method == "fast":  # as in the full preset
+            stage = replace(FAST.exchange("production", who.steps, None), frame_every=125)
+        else:
+            stage = PAPER.exchange("production", who.steps, None)
+            stage = replace(stage, frame_every=who.steps, checkpoint_every=who.steps)
         state = state_file.load(folder / "network.npz").state
-        with Engine(state) as engine, tempfile.TemporaryDirectory() as scratch:
-            advance(engine, state, STAGES[name], 1)  # loads the kernels
+        with Engine(state, forces=who.forces) as engine, tempfile.TemporaryDirectory() as scratch:
+            advance(engine, state, replace(stage, frame_every=10), 10)  # loads the kernels
             began = time.perf_counter()
-            outcome = run_stage(engine, STAGES[name], state, Path(scratch), Progress(name))
+            outcome = run_stage(engine, stage, state, Path(scratch), Progress(who.method))
             seconds = time.perf_counter() - began
             if engine.comm.rank > 0:
                 return
@@ -71,33 +88,77 @@ def contend(name: str, folder: Path) -> None:
             layout = ({"timestep": 0.01}, state.box, state.chain_lengths, log)
             files = outcome.frame_files
             trajectory.write(scratch, *layout, lambda: chain(*map(state_file.read_frames, files)))
-    print(json.dumps([seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+    print(json.dumps([who.steps / seconds, peak_megabytes()]))
 
 
-def main() -> None:
-    contenders = [("stock", 1), ("paper", 1), ("fast", 1), ("paper", 2), ("fast", 2)]
+def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
+    """The first contender is stock LAMMPS."""
     mpiexec = Path(sys.executable).with_name("mpiexec")
     with tempfile.TemporaryDirectory() as folder:
-        state = paper_sized_network()
+        state = paper_sized_network(copies)
         state_file.save(Path(folder, "network.npz"), state, {})
         lammps_data.write(Path(folder, "network.data"), state)
 
-        def once(name: str, ranks: int) -> list[float]:
-            command = [mpiexec, "-n", str(ranks), sys.executable, __file__, name, folder]
-            return json.loads(subprocess.check_output(command))
+        def once(who: Contender) -> list[float]:
+            command = [mpiexec, "-n", str(who.ranks), sys.executable, __file__, "contend"]
+            settings = os.environ | (AVX2 if who.avx2 else {})
+            output = subprocess.check_output([*command, json.dumps(who), folder], env=settings)
+            return json.loads(output)
 
-        results = np.array([[once(*each) for each in contenders] for _ in range(ROUNDS)])
-    seconds, memory = results[..., 0], results[..., 1].max(axis=0)
+        results = np.array([[once(who) for who in contenders] for _ in range(ROUNDS)])
     rows = []
-    for n, (name, ranks) in enumerate(contenders):
-        ratios = seconds[:, 0] / seconds[:, n]
-        gain = np.median(seconds[:, contenders.index((name, 1))] / seconds[:, n])
-        spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
-        pace = STEPS / np.median(seconds[:, n])
-        rows.append([name, ranks, pace, np.median(ratios), spread, gain, memory[n]])
-    headers = ["", "ranks", "steps/s", "over stock", "range", "over one rank", "MB a rank"]
-    print(tabulate(rows, headers, floatfmt=("", "", ".0f", ".2f", "", ".2f", ".0f")))
+    for who, (paces, memory) in zip(contenders, results.transpose(1, 2, 0), strict=True):
+        ratios, forces = paces / results[:, 0, 0], who.forces + ", AVX2" * who.avx2
+        spread = f"{ratios.min():.1f} to {ratios.max():.1f}"
+        figures = [np.median(paces), np.median(ratios), spread, np.median(memory)]
+        rows.append([who.method, forces, who.ranks, *figures])
+    headers = ["", "forces", "ranks", "steps/s", "over stock", "range", "MB a rank"]
+    print(f"\n{len(state.positions):,} beads\n")
+    print(tabulate(rows, headers, floatfmt=("", "", "", ".1f", ".1f", "", ".0f")))
+
+
+def sizes() -> None:
+    race((1, 1, 1), [Contender("stock", 2000), *(Contender(m, 10000, "kernel") for m in METHODS)])
+    ours = [Contender(m, 2000, "kernel", avx2=avx2) for avx2 in (False, True) for m in METHODS]
+    race((2, 2, 2), [Contender("stock", 500), *ours])
+
+
+def large() -> None:
+    race((4, 4, 5), [Contender("stock", 60), *(Contender(m, 1000, "kernel") for m in METHODS)])
+
+
+def styles() -> None:
+    ours = [Contender(m, 1000, "lammps", ranks) for m in METHODS for ranks in (1, 2)]
+    race((2, 2, 2), [Contender("stock", 500), *ours])
+
+
+def stages() -> None:
+    """The paper's stages before production, by the kernel and by LAMMPS's styles."""
+    network, rows = paper_sized_network(), []
+    melt = replace(network, vitrimer=network.vitrimer & False, crosslinks=network.crosslinks[:0])
+    ramp, soft = PAPER.push_off()
+    cases = [(replace(ramp, soft_ramp=0), melt), (soft, melt), (*PAPER.equilibrate(), melt)]
+    cases += [(PAPER.cure(len(network.positions)), network), (PAPER.permanent(), network)]
+    with Engine(network) as kernel, Engine(network, forces="lammps") as reference:
+        for stage, state in cases:
+            paces = []
+            for engine, steps in ((kernel, 2000), (reference, 500)):
+                advance(engine, state, stage, 10)
+                began = time.perf_counter()
+                advance(engine, state, stage, steps)
+                paces.append(steps / (time.perf_counter() - began))
+            rows.append([stage.name, stage.timestep, *paces, paces[0] / paces[1]])
+    print("\nSteps a second at 40,000 beads\n")
+    headers = ["stage", "time step", "kernel", "lammps", "ratio"]
+    print(tabulate(rows, headers, floatfmt=("", "g", ".0f", ".0f", ".1f")))
 
 
 if __name__ == "__main__":
-    contend(sys.argv[1], Path(sys.argv[2])) if len(sys.argv) > 1 else main()
+    parts = {part.__name__: part for part in (sizes, large, styles, stages)}
+    if sys.argv[1:2] == ["contend"]:
+        contend(Contender(*json.loads(sys.argv[2])), Path(sys.argv[3]))
+    elif unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"Unknown part {unknown.pop()}: choose from {', '.join(parts)}.")
+    else:
+        for name in sys.argv[1:] or parts:
+            parts[name]()

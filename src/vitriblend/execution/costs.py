@@ -13,13 +13,19 @@ RANK_MB = 400  # Python, numba and LAMMPS before any bead, while the kernels com
 BEAD_MB = 1e-3
 HELD_FRAME_MB = 4e-5  # a bead: frames wait in memory for the next checkpoint
 SLOW_CORE = 1.5e6  # bead-steps a second: a job that asks too little only has to queue again
+KERNEL_GAIN = 5  # in speed, over LAMMPS's own styles on one rank
 START_MINUTES = 10
 CURE_SHARE = 0.01  # of cure.max_steps, which is a cap: how long curing takes is not known ahead
 
 # Bytes for each bead, and for each file.
-STATE, STORED_FRAME, XTC_FRAME, DATA_FILE = 22, 11.5, 5, 95
+STATE, STORED_FRAME, XTC_FRAME, DATA_FILE = 24.5, 12.3, 5, 95
 FILE = 3000
 MEASUREMENT_FILE = 60_000
+
+
+def uses_kernel(ranks: int, forces: str) -> bool:
+    """Whether the kernel supplies the forces, in any box of a usual size."""
+    return ranks == 1 and forces != "lammps"
 
 
 def memory_mb(job: Job, ranks: int) -> int:
@@ -33,10 +39,10 @@ def memory_mb(job: Job, ranks: int) -> int:
     return math.ceil(SNAKEMAKE_MB + ranks * per_rank)
 
 
-def runtime_minutes(job: Job, ranks: int, cure_steps: int, limit: int) -> int:
+def runtime_minutes(job: Job, ranks: int, cure_steps: int, limit: int, forces: str = "auto") -> int:
     """Enough for the job on slow cores, or else the queue's limit."""
     steps = job.steps + (CURE_SHARE * cure_steps if job.rule == "cure" else 0)
-    speed_up = ranks**0.7
+    speed_up = KERNEL_GAIN if uses_kernel(ranks, forces) else ranks**0.7
     return min(limit, START_MINUTES + math.ceil(job.beads * steps / SLOW_CORE / speed_up / 60))
 
 

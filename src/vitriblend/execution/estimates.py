@@ -7,7 +7,8 @@ from vitriblend import plan
 from vitriblend.execution import costs
 from vitriblend.plan.protocol import Config
 
-# What surrounds the dynamics, in bead-steps, so that it scales with the machine's speed.
+# What surrounds the dynamics, in bead-steps of LAMMPS's own styles, so that it scales with the
+# machine's speed.
 START_UP = 4e6  # of each job's process
 MEASURING = 6  # one bead in one frame
 FIGURES = 3e8  # the theory, the tables and the figures
@@ -28,7 +29,9 @@ class Estimate:
 def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimate:
     """`speeds` has seconds a bead-step by method and rule. Curing is left out, being unknown."""
     jobs = plan.jobs(config).values()
-    unit = speeds["fast", "equilibrate"]
+    ranks, forces = config["resources"]["ranks"], config["resources"].get("forces", "auto")
+    gain = costs.KERNEL_GAIN if costs.uses_kernel(ranks, forces) else 1
+    unit = gain * speeds["fast", "equilibrate"]
     most = least = FIGURES * unit
     finished_at: dict[str | None, float] = {None: 0.0}
     for job in jobs:
@@ -41,7 +44,6 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
         least += fixed + step * costs.fewest_steps(job)
         finished_at[job.output] = finished_at[job.source] + fixed + step * job.steps
     outputs, checkpoints = costs.disk_bytes(jobs)
-    ranks = config["resources"]["ranks"]
     return Estimate(
         runs=len(plan.runs(config)),
         jobs=len(jobs),

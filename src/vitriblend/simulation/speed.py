@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from vitriblend.execution.costs import uses_kernel
 from vitriblend.plan import bond_count
 from vitriblend.plan.protocol import Config, Protocol, Stage
 from vitriblend.simulation import melt
@@ -11,7 +12,7 @@ from vitriblend.simulation.segment import Segment, run_segment
 from vitriblend.storage.state import State
 
 BEADS = 5000  # the cost of a bead hardly changes beyond this
-STEPS = 400
+STEPS, KERNEL_STEPS = 400, 1000
 PHI = P = 0.5
 
 
@@ -29,28 +30,31 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
     state = melt.build([[chains, length]], system["density"], 1, "mixed", seed=1)
     costs: dict[tuple[str, str], float] = {}
     protocols = [Protocol(config, method, "speed") for method in ("paper", "fast")]
+    resources = config["resources"]
+    kernel = uses_kernel(resources["ranks"], resources.get("forces", "auto"))
+    steps = KERNEL_STEPS if kernel else STEPS
 
-    with Engine(state) as engine:
+    with Engine(state, forces="kernel" if kernel else "lammps") as engine:
 
         def timed(stage: Stage) -> float:
             nonlocal state
+            advance(engine, state, stage, 20)  # loads or compiles the kernels
             began = time.process_time()
-            state = advance(engine, state, stage, STEPS)
-            return (time.process_time() - began) / STEPS / len(state.positions)
+            state = advance(engine, state, stage, steps)
+            return (time.process_time() - began) / steps / len(state.positions)
 
         ramp, soft = protocols[0].push_off()
-        push_off = (timed(replace(ramp, soft_ramp=STEPS)) + timed(soft)) / 2
+        push_off = (timed(replace(ramp, soft_ramp=steps)) + timed(soft)) / 2
         for protocol in protocols:
             costs[protocol.method, "push_off"] = push_off
             costs[protocol.method, "equilibrate"] = timed(protocol.equilibrate()[-1])
         vitrimer = round(PHI * chains)
         state = melt.label(state, vitrimer, stickers, "mixed", seed=1)
         state = advance(
-            engine, state, protocols[1].cure(bond_count(P, vitrimer * len(stickers))), STEPS
+            engine, state, protocols[1].cure(bond_count(P, vitrimer * len(stickers))), steps
         )
         for protocol in protocols:
-            exchange = protocol.exchange("production", STEPS, None)
-            advance(engine, state, exchange, 1)  # loads or compiles the kernels
+            exchange = protocol.exchange("production", steps, None)
             permanent, production = timed(protocol.permanent()), timed(exchange)
             for rule in ("cure", "permanent"):
                 costs[protocol.method, rule] = permanent
