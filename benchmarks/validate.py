@@ -1,6 +1,6 @@
-"""Shows what the speed changes: against the authors' MC-exchange package, and between methods.
+"""Shows what the speed changes: between the force paths, against MC-exchange, and between methods.
 
-    validate.py [rates] [equilibrium]
+    validate.py [forces] [rates] [equilibrium]
 
 Each comparison prints both values, their difference in standard errors, and whether that is
 within three. A difference is a finding, so it does not fail the run.
@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from _force_paths import REPLICAS, compare
 from _networks import PAPER, paper_sized_network
 from tabulate import tabulate
 
@@ -39,6 +40,14 @@ QUANTITIES = (
 
 def judged(difference: float, error: float) -> list[str]:
     return [f"{difference / error:+.1f}", "agree" if abs(difference) < 3 * error else "DIFFER"]
+
+
+def forces() -> None:
+    """The kernel against LAMMPS's own styles."""
+    table = [[*row, *judged(row[2] - row[3], row[4])] for row in compare()]
+    print(f"\nThe two paths of forces, on {REPLICAS} networks at phi = 0.5, p = 0.5\n")
+    headers = ["method", "", "kernel", "lammps", "error", "sigmas", ""]
+    print(tabulate(table, headers, floatfmt=("", "", ".5g", ".5g", ".2g", "+.1f")))
 
 
 def rates() -> None:
@@ -107,7 +116,7 @@ def equilibrium() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"rates": rates, "equilibrium": equilibrium}
+    parts = {"forces": forces, "rates": rates, "equilibrium": equilibrium}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown part {unknown.pop()}: choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:
