@@ -1,93 +1,96 @@
-"""Cross-link forces, worked out on LAMMPS's own arrays."""
+"""The forces of the plain melt, in single precision.
 
-from typing import Any
+Each law takes r squared and gives the force over r, positive where it repels. It is a formula for
+`LANES` pairs at once: see lanes.py.
+"""
+
+from math import factorial, pi
 
 import numpy as np
-from numba import carray, types
-from numba.extending import intrinsic
 
-from vitriblend.simulation.kernels import kernel
-from vitriblend.simulation.kernels.geometry import separation
-from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS
+from vitriblend.simulation.kernels import helper, kernel
+from vitriblend.simulation.kernels.bonds import LEAST_SLACK
+from vitriblend.simulation.kernels.lanes import (
+    LANES,
+    Lanes,
+    gather_points,
+    largest,
+    load,
+    load_points,
+    shifted,
+    store_vectors,
+    total,
+    where,
+    zeros,
+)
+from vitriblend.simulation.kernels.neighbours import separations, units
+from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS, WCA_CUTOFF
 
-ABSENT, GHOST = -2, -1  # in place of a row, for a site that this rank does not own
-LEAST_SLACK = 0.1  # LAMMPS's FENE bond caps its force here, at r = 1.42
-
-
-def _as_pointer(_context: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
-
-    return types.voidptr(address), generate
-
-
-_pointer: Any = intrinsic(_as_pointer)
-
-
-@kernel
-def _rows(address: int, count: int) -> np.ndarray:
-    """A LAMMPS `double **` of three columns, whose rows are contiguous."""
-    return carray(_pointer(carray(_pointer(address), 1, np.int64)[0]), (count, 3), np.float64)
+HARD = -1.0  # in place of the soft potential's height
+_SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
 
 
-@kernel
-def locate(
-    tags_address: int,
-    positions_address: int,
-    owned: int,
-    ghosts: int,
-    site_of_tag: np.ndarray,
-    x: np.ndarray,
-    row: np.ndarray,
-) -> None:
-    """Copy the positions of the sites that this rank sees into x, and note their rows."""
-    row[:] = ABSENT
-    if owned + ghosts == 0:
-        return
-    tags = carray(_pointer(tags_address), owned + ghosts, np.int32)
-    positions = _rows(positions_address, owned + ghosts)
-    for atom in range(owned + ghosts):
-        site = site_of_tag[tags[atom]]
-        if site >= 0 and row[site] == ABSENT:
-            row[site] = atom if atom < owned else GHOST
-            for axis in range(3):
-                x[site, axis] = positions[atom, axis]
+@helper
+def wca(r_squared: Lanes) -> Lanes:
+    """From U = 4 (r^-12 - r^-6), within the cutoff."""
+    inverse_2 = 1 / r_squared
+    inverse_6 = inverse_2 * inverse_2 * inverse_2
+    return (48 * inverse_6 - 24) * (inverse_6 * inverse_2)
+
+
+@helper
+def soft(r_squared: Lanes, height: float) -> Lanes:
+    """From U = height (1 + cos a) with a = pi r / cutoff, within the cutoff."""
+    a_squared, sinc = (pi / WCA_CUTOFF) ** 2 * r_squared, zeros() + _SINC[0]
+    for coefficient in _SINC[1:]:
+        sinc = sinc * a_squared + coefficient
+    return height * (pi / WCA_CUTOFF) ** 2 * sinc
+
+
+@helper
+def bond(r_squared: Lanes) -> Lanes:
+    """From U = -K R^2 / 2 ln(1 - r^2 / R^2) and WCA, which a bond has among soft pairs too."""
+    slack = 1 - r_squared * (1 / FENE_LIMIT**2)
+    fene = -FENE_STIFFNESS / where(slack > LEAST_SLACK, slack, zeros() + LEAST_SLACK)
+    return fene + where(r_squared < WCA_CUTOFF**2, wca(r_squared), zeros())
 
 
 @kernel
-def apply(
-    forces_address: int,
-    owned: int,
-    x: np.ndarray,
+def melt_forces(
+    points: np.ndarray,
+    joined: np.ndarray,
     box: np.ndarray,
-    row: np.ndarray,
-    partner: np.ndarray,
-    share: float,
-    first: bool,
-) -> int:
-    """Add `share` of the cross-link forces on this rank's beads, after clearing them if `first`.
+    counts: np.ndarray,
+    slots: np.ndarray,
+    table: np.ndarray,
+    height: float,
+    forces: np.ndarray,
+) -> tuple[float, float]:
+    """Write each bead's force. Returns the virial, sum of r . f, and the longest bond squared."""
+    unit, entry, virial, longest = units(box), 0, 0.0, zeros()
+    ex = ey = ez = zeros()  # the bonds' forces in the group before
+    for group in range(len(slots)):
+        row = group * LANES
+        own, count = load_points(points, row), load(counts, row)
 
-    Returns a site whose bond has reached the FENE limit, or -1.
-    """
-    if owned == 0:
-        return -1
-    forces = _rows(forces_address, owned)
-    if first:
-        forces[:] = 0.0
-    broken = -1
-    for i in range(len(partner)):
-        j = partner[i]
-        if j <= i or max(row[i], row[j]) < 0:
-            continue
-        dx, dy, dz = separation(x, box, i, j)
-        slack = 1 - (dx * dx + dy * dy + dz * dz) / FENE_LIMIT**2
-        if not slack > 0 or min(row[i], row[j]) == ABSENT:
-            broken = i
-            continue
-        pull = share * FENE_STIFFNESS / max(slack, LEAST_SLACK)
-        for atom, signed in ((row[i], -pull), (row[j], pull)):
-            if atom >= 0:
-                forces[atom, 0] += signed * dx
-                forces[atom, 1] += signed * dy
-                forces[atom, 2] += signed * dz
-    return broken
+        # Each bead's bond to the next on its chain, less the same of the bead before it.
+        dx, dy, dz, r_squared = separations(own, load_points(points, row + 1), unit)
+        bonded = load(joined, row + 1) > 0
+        push = where(bonded, bond(r_squared), zeros())
+        bx, by, bz = push * dx, push * dy, push * dz
+        fx, fy, fz = bx - shifted(ex, bx), by - shifted(ey, by), bz - shifted(ez, bz)
+        ex, ey, ez = bx, by, bz
+        work = 2 * push * r_squared
+        longest = where(bonded & (r_squared > longest), r_squared, longest)
+
+        for slot in range(slots[group]):
+            dx, dy, dz, r_squared = separations(own, gather_points(points, table, entry), unit)
+            law = wca(r_squared) if height == HARD else soft(r_squared, height)
+            push = where((count > slot) & (r_squared < WCA_CUTOFF**2), law, zeros())
+            fx, fy, fz = fx + push * dx, fy + push * dy, fz + push * dz
+            work += push * r_squared
+            entry += LANES
+
+        store_vectors(forces, row, len(forces), fx, fy, fz)
+        virial += total(work)
+    return virial / 2, largest(longest)  # each pair counted from both ends
