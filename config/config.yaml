@@ -36,6 +36,7 @@ small_boxes:
   chains: null
   phi: [0.1, 0.2, 0.3, 0.5, 0.7, 0.9]
   p: {start: 0.1, stop: 0.8, step: 0.1}
+  compressed_p: null
   settle_steps: 2000
   production_steps: 10000
 
@@ -45,6 +46,8 @@ slabs:
   aspect: 3
   settle_steps: 20000
   production_steps: 20000
+
+regions: []
 
 analysis:
   tail_threshold: -0.1
@@ -57,4 +60,6 @@ theory:
 
 resources:
   ranks: 1
+  forces: auto
+  keep_checkpoints: true
   max_job_minutes: 1440

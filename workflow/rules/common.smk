@@ -87,6 +87,8 @@ def simulation_command(wildcards, input, threads, resources):
         f"--identity={job.identity}",
         f"--ranks={threads}",
         f"--minutes={resources.runtime}",
+        f"--forces={CONFIG['resources']['forces']}",
+        *([] if CONFIG["resources"]["keep_checkpoints"] else ["--discard-checkpoints"]),
         *(["--queued"] if QUEUED else []),
     ]
 
@@ -96,8 +98,11 @@ def memory_mb(wildcards, threads, attempt):
 
 
 def runtime_minutes(wildcards, threads):
-    limits = (
-        CONFIG["stages"]["cure"]["max_steps"],
-        CONFIG["resources"]["max_job_minutes"],
+    cure_steps, asked = CONFIG["stages"]["cure"]["max_steps"], CONFIG["resources"]
+    return costs.runtime_minutes(
+        planned(wildcards),
+        threads,
+        cure_steps,
+        asked["max_job_minutes"],
+        asked["forces"],
     )
-    return costs.runtime_minutes(planned(wildcards), threads, *limits)

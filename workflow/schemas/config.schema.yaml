@@ -3,7 +3,7 @@ description: The config of vitriblend. config/README.md has the defaults and the
 type: object
 additionalProperties: false
 required: [name, seed, method, replicas, system, grid, stages, sampling, second_start, small_boxes,
-  slabs, analysis, theory, resources]
+  slabs, regions, analysis, theory, resources]
 
 properties:
   name:
@@ -164,7 +164,7 @@ properties:
   small_boxes:
     type: object
     additionalProperties: false
-    required: [chains, phi, p, settle_steps, production_steps]
+    required: [chains, phi, p, compressed_p, settle_steps, production_steps]
     properties:
       chains:
         <<: *chains
@@ -172,6 +172,10 @@ properties:
         description: The size of separate boxes for the free energy; null uses the main grid.
       phi: *phi
       p: *p
+      compressed_p:
+        <<: *one_p
+        type: [number, "null"]
+        description: The p at which each phi also runs 2% denser, for the binodal at fixed pressure.
       settle_steps: &settle_steps {<<: *steps, minimum: 1, description: Steps before measuring.}
       production_steps: &measured_steps {<<: *steps, minimum: 1, description: Measured steps.}
 
@@ -197,6 +201,30 @@ properties:
         maximum: 20
       settle_steps: *settle_steps
       production_steps: *measured_steps
+
+  regions:
+    description: Parts of the phase diagram that get longer runs, or more or none.
+    type: array
+    maxItems: 100
+    items:
+      type: object
+      additionalProperties: false
+      properties:
+        series: {description: The kinds of run., type: array, minItems: 1, items: {type: string}}
+        phi: &span
+          description: One value, or the lowest and the highest.
+          type: array
+          minItems: 1
+          maxItems: 2
+          items: {type: number, minimum: 0, maximum: 1}
+        p: *span
+        settle: &factor
+          description: The factor on the stage's steps, and on the steps between its frames.
+          type: integer
+          minimum: 1
+          maximum: 10000
+        production: *factor
+        replicas: {description: Runs of each point., type: integer, minimum: 0, maximum: 100}
 
   analysis:
     type: object
@@ -238,13 +266,20 @@ properties:
   resources:
     type: object
     additionalProperties: false
-    required: [ranks, max_job_minutes]
+    required: [ranks, forces, keep_checkpoints, max_job_minutes]
     properties:
       ranks:
         description: MPI ranks for each simulation.
         type: integer
         minimum: 1
         maximum: 256
+      forces:
+        description: What computes the forces. Several ranks, and a few boxes, always use lammps.
+        type: string
+        enum: [auto, kernel, lammps]
+      keep_checkpoints:
+        description: Whether a finished simulation keeps its checkpoints, so that it can be lengthened.
+        type: boolean
       max_job_minutes:
         description: The longest run time that a job asks of SLURM.
         type: integer

@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from vitriblend.errors import InputError
-from vitriblend.plan import Run, bond_count, chain_counts, runs
-from vitriblend.plan.kinds import KINDS, MIXED, Box, Points
+from vitriblend.plan import Run, bond_count, chain_counts
+from vitriblend.plan.grid import replica_counts
+from vitriblend.plan.regions import series_of
+from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
 from vitriblend.plan.protocol import Config
 
 MAX_BEADS = 2_000_000
@@ -19,13 +21,14 @@ EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomain
 
 def problems(config: Config) -> Iterator[str]:
     """A sentence for each problem, with the keys at fault."""
-    count = len(runs(config | {"replicas": 1})) * config["replicas"]
+    count = sum(replica_counts(config).values())
     if count > MAX_RUNS:
         yield f"grid and replicas ask for {count:,} runs, and the limit is {MAX_RUNS:,}."
         return
     yield from _stickers(config["system"])
     yield from _labels(config)
     yield from _lengths(config)
+    yield from _regions(config["regions"])
     yield from _blends(config["theory"]["blends"])
     points: dict[Box, Points] = defaultdict(list)
     for kind in KINDS.values():
@@ -85,6 +88,18 @@ def _lengths(config: Config) -> Iterator[str]:
             yield f"stages.{name}.min_steps ({least:,}) is above stages.{name}.steps ({most:,})."
 
 
+def _regions(regions: list[Config]) -> Iterator[str]:
+    for number, region in enumerate(regions, 1):
+        if unknown := [name for name in series_of(region) if name not in KINDS]:
+            known = ", ".join(KINDS)
+            yield f"regions, entry {number}: series has {unknown[0]!r}, not one of {known}."
+        if region.get("replicas") == 0 and series_of(region) != [SLAB.name]:
+            yield (
+                f"regions, entry {number}: replicas of 0 can only leave out second starts, "
+                f"so it needs `series: {SLAB.name}`."
+            )
+
+
 def _blends(entries: list[Config]) -> Iterator[str]:
     if not entries:
         return
@@ -110,7 +125,7 @@ def _contents(config: Config, box: Box, points: Points) -> Iterator[str]:
         beads = vitrimer * system["chain_length"] + homopolymer * system["matrix_length"]
         if beads > MAX_BEADS:
             yield f"{size} gives {beads:,} beads, and the limit is {MAX_BEADS:,}."
-        edge = (beads / system["density"] / section.get("aspect", 1)) ** (1 / 3)
+        edge = (beads / system["density"] / box.compression / section.get("aspect", 1)) ** (1 / 3)
         for least, purpose in (EDGE_FOR_CUTOFF, "cutoff"), (EDGE_FOR_SUBDOMAINS, "subdomains"):
             if edge < least:
                 yield (

@@ -37,6 +37,7 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--log", type=Path, required=True)
     parser.add_argument("--queued", action="store_true", help="the SLURM job is this one's alone")
     parser.add_argument("--minutes", type=float, required=True, help="that were asked of SLURM")
+    parser.add_argument("--discard-checkpoints", action="store_true", help="once it has finished")
     options, passed_on = parser.parse_known_args(argv)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -67,6 +68,9 @@ def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
     if left is not None:
         command += ["--time-budget", f"{max(deadline - margin - time.monotonic(), 1):.0f}"]
     status = _watch(command, lock, options.results, deadline)
+    if status == 0 and options.discard_checkpoints:
+        for folder in options.checkpoints.glob("*/"):
+            shutil.rmtree(folder, ignore_errors=True)
     if status != OUT_OF_TIME or job is None:
         return status if status >= 0 else 128 - status
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from vitriblend.plan.kinds import KINDS, Kind
 from vitriblend.plan.protocol import Config
+from vitriblend.plan.regions import effort
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,19 @@ class Run:
 
 def runs(config: Config) -> list[Run]:
     """Every run of the config, with p rising along each ladder."""
+    counts = replica_counts(config)
     return [
-        Run(kind.name, phi, p, replica + 1)
-        for replica in range(config["replicas"])
-        for kind in KINDS.values()
-        for phi, p in kind.points(config)
+        Run(*point, replica)
+        for replica in range(1, max(counts.values()) + 1)
+        for point, count in counts.items()
+        if replica <= count
     ]
+
+
+def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
+    """The number of runs of each kind, phi and p."""
+    points = [(name, *point) for name, kind in KINDS.items() for point in kind.points(config)]
+    return {point: effort(config, *point).replicas for point in points}
 
 
 def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:

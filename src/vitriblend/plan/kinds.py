@@ -16,10 +16,13 @@ class Box:
     name: str  # in the labels of its melts
     section: str  # has its `chains`, perhaps its `aspect`, and unless it is `system` its steps
     points_key: str
+    compression: float = 1  # its density over the config's
 
 
 MAIN = Box("main", "system", "grid")
 SMALL = Box("small", "small_boxes", "small_boxes")
+# About as much denser as cross-links make the dense phase.
+COMPRESSED = Box("compressed", "small_boxes", "small_boxes", 1.02)
 LONG = Box("long", "slabs", "slabs.points")
 
 
@@ -49,6 +52,13 @@ def _small_boxes(config: Config) -> Points:
     return [] if config["small_boxes"]["chains"] is None else _grid(config["small_boxes"])
 
 
+def _compressed_boxes(config: Config) -> Points:
+    section = config["small_boxes"]
+    if section["chains"] is None or section["compressed_p"] is None:
+        return []
+    return [(phi, section["compressed_p"]) for phi in section["phi"]]
+
+
 def _slabs(config: Config) -> Points:
     return [(point["phi"], point["p"]) for point in config["slabs"]["points"]]
 
@@ -58,11 +68,12 @@ MIXED = Kind("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "sett
 # mixed start, however arrested both were.
 SLAB = Kind("slab", MAIN, _second_starts, "sharp", "cure")
 SMALL_BOX = Kind("small", SMALL, _small_boxes, "mixed", "settle")
+COMPRESSED_BOX = Kind("compressed", COMPRESSED, _compressed_boxes, "mixed", "settle")
 # A slab in a long box is a measurement of its own start, so it inherits nothing.
 SHARP = Kind("sharp", LONG, _slabs, "sharp", "melt")
 SOFT = Kind("soft", LONG, _slabs, "soft", "melt")
 
-KINDS = {kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, SHARP, SOFT)}
+KINDS = {kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT)}
 
 
 def in_box(box: Box) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ such ladder: each p is cured from the cure below it, with its labels held, and t
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import reduce
 from itertools import groupby, takewhile
 from operator import getitem
@@ -18,6 +18,7 @@ from vitriblend.plan.grid import Run, bond_count, chain_counts, runs
 from vitriblend.plan.identity import job_identity, model_changes, stage_values
 from vitriblend.plan.kinds import MAIN
 from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
+from vitriblend.plan.regions import effort
 
 BELOW = "below it"  # marks the setting that lists the conversions which a job goes on from
 
@@ -116,14 +117,14 @@ class _Ladder:
                 start = self._job("cure", run.label, below, [cure])
                 yield start
             if self.method == "fast":
-                settle = self._exchange(protocol, "settle")
+                settle = self._exchange(protocol, run, "settle")
                 if self.kind.builds_on == "cure":
                     below, start = start, self._job("settle", run.label, start, [settle])
                 else:
                     stages = [cure, settle] if below else [settle]
                     below = start = self._job("settle", run.label, below or start, stages)
                 yield start
-            production = [self._exchange(protocol, "production")]
+            production = [self._exchange(protocol, run, "production")]
             meta = {**asdict(run), "method": self.method}
             meta |= {key: self.system[key] for key in ("chain_length", "matrix_length")}
             yield self._job("production", run.label, start, production, run=meta)
@@ -140,7 +141,7 @@ class _Ladder:
         label = f"melts/{self.kind.box.name}/{name}/replica{self.replica}"
         melt = {
             "groups": groups,
-            "density": self.system["density"],
+            "density": self.system["density"] * self.kind.box.compression,
             "aspect": self.section.get("aspect", 1),
             "start": start,
             "seed": derive_seed(self.config["seed"], label, "build_melt"),
@@ -158,12 +159,17 @@ class _Ladder:
             "seed": derive_seed(self.config["seed"], run.label, "labels"),
         }
 
-    def _exchange(self, protocol: Protocol, name: str) -> Stage:
-        settings = self.config["stages"][name]
+    def _exchange(self, protocol: Protocol, run: Run, name: str) -> Stage:
+        settings, factor = self.config["stages"][name], self._factor(run, name)
         umbrella = settings.get("umbrella", 0.0) if self.alike else 0.0
-        if self.kind.box == MAIN:
-            return protocol.exchange(name, settings["steps"], settings["min_steps"], umbrella)
-        return protocol.exchange(name, self.section[f"{name}_steps"], None, umbrella)
+        steps, least = settings["steps"], settings["min_steps"]
+        if self.kind.box != MAIN:
+            steps, least = self.section[f"{name}_steps"], None
+        stage = protocol.exchange(name, factor * steps, least and factor * least, umbrella)
+        return replace(stage, frame_every=factor * self.config["sampling"]["frame_every"])
+
+    def _factor(self, run: Run, name: str) -> int:
+        return getattr(effort(self.config, run.series, run.phi, run.p), name, 1)
 
     def _job(
         self, rule: str, label: str, source: Job | None, stages: list[Stage], **parts: Any
@@ -171,6 +177,9 @@ class _Ladder:
         keys = self._keys(rule)
         settings = model_changes() if source is None else dict(source.settings)
         settings |= {key: reduce(getitem, key.split("."), self.config) for key in keys}
+        run = next((run for run in self.rungs if run.label == label), None)
+        if run and (factor := self._factor(run, rule)) != 1:
+            settings[f"regions.{rule} at p = {run.p}"] = factor
         if source and source.label != label and "labels" not in parts:
             lower = takewhile(lambda run: run.label != label, self.rungs)
             settings[f"{self.kind.box.points_key}.p {BELOW}"] = [run.p for run in lower]

@@ -25,6 +25,7 @@ def main() -> int:
     parser.add_argument("--checkpoints", type=Path, required=True)
     parser.add_argument("--log", type=Path)
     parser.add_argument("--time-budget", type=float, help="seconds")
+    parser.add_argument("--forces", default="auto")
     given = parser.parse_args()
 
     # Python could not unwind through LAMMPS, and the checkpoints are safe at every moment.
@@ -32,7 +33,7 @@ def main() -> int:
     comm = MPI.COMM_WORLD
     progress = Progress(given.spec["name"], given.log, given.time_budget)
     try:
-        run_job(given.spec, given.source, given.output, given.checkpoints, progress)
+        run_job(given.spec, given.source, given.output, given.checkpoints, progress, given.forces)
     except OutOfTime as stop:
         if comm.rank == 0:
             progress.say(f"{stop}; the next attempt goes on from there")

@@ -41,10 +41,15 @@ class _Record:
 
 
 def run_job(
-    spec: dict[str, Any], source: Path | None, output: Path, checkpoints: Path, progress: Progress
+    spec: dict[str, Any],
+    source: Path | None,
+    output: Path,
+    checkpoints: Path,
+    progress: Progress,
+    forces: str = "auto",
 ) -> None:
     record = _Record()
-    meta: dict[str, Any] = {"seeds": {}, "costs": {}}
+    meta: dict[str, Any] = {"seeds": {}, "costs": {}, "forces": []}
     if source is None:
         state = melt.build(**spec["melt"])
     else:
@@ -66,7 +71,7 @@ def run_job(
     meta["costs"][name] = 0.0
     meta |= {key: spec[key] for key in ("identity", "settings")}
 
-    with Engine(state) as engine:
+    with Engine(state, forces=forces) as engine:
         is_root = engine.comm.rank == 0
         for stage in stages:
             if is_root and stage.moves == "fast" and not state.can_relabel:
@@ -77,6 +82,7 @@ def run_job(
             state = outcome.state
             meta["seeds"][f"{name}: {stage.name}"] = stage.seed
             meta["costs"][name] += outcome.cpu_seconds
+            meta["forces"] = sorted({*meta.get("forces", ["lammps"]), engine.forces})
             if stage.frame_every:
                 record.rows += [row | {"step": row["step"] + record.clock} for row in outcome.rows]
                 record.files += outcome.frame_files
@@ -110,6 +116,7 @@ def _run_meta(
         "seeds": meta["seeds"],
         "versions": versions,
         "ranks": meta["ranks"],
+        "forces": meta["forces"],
         "costs": meta["costs"],
         "cpu_seconds": sum(cost for job, cost in meta["costs"].items() if job.endswith(label)),
     }

@@ -48,6 +48,8 @@ def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
     rows += [(*key, f"{hours[key]:.4g}") for key in sorted(hours, key=lambda key: key[0])]
 
     versions = {(name, str(number)) for run in runs for name, number in run["versions"].items()}
+    # Runs that do not say are from before the kernel.
+    versions |= {("forces", name) for run in runs for name in run.get("forces", ["lammps"])}
     rows += [("simulated_with", *pair) for pair in sorted(versions)]
     rows += [("analysed_with", name, version(name)) for name in ANALYSIS_PACKAGES]
     return pd.DataFrame(rows, columns=["section", "item", "value"])

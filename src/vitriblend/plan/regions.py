@@ -1,0 +1,29 @@
+"""The config's `regions`: parts of the phase diagram that get longer runs, or more or none."""
+
+from dataclasses import dataclass, replace
+
+from vitriblend.plan.kinds import MAIN, in_box
+from vitriblend.plan.protocol import Config
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What one point of one kind of run gets."""
+
+    replicas: int
+    settle: int = 1  # the factor on that stage's steps, and on the steps between its frames
+    production: int = 1
+
+
+def series_of(region: Config) -> list[str]:
+    return region.get("series", list(in_box(MAIN)))
+
+
+def effort(config: Config, series: str, phi: float, p: float) -> Effort:
+    """Where regions overlap, the later one wins key by key."""
+    found = Effort(config["replicas"])
+    for region in config["regions"]:
+        spans = ((region.get("phi", [0, 1]), phi), (region.get("p", [0, 1]), p))
+        if series in series_of(region) and all(min(s) <= at <= max(s) for s, at in spans):
+            found = replace(found, **{key: region[key] for key in vars(found) if key in region})
+    return replace(found, replicas=found.replicas and max(found.replicas, config["replicas"]))
