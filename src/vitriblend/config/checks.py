@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from vitriblend.errors import InputError
 from vitriblend.plan import Run, bond_count, chain_counts
 from vitriblend.plan.grid import replica_counts
-from vitriblend.plan.regions import series_of
 from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
 from vitriblend.plan.protocol import Config
+from vitriblend.plan.regions import series_of
 
 MAX_BEADS = 2_000_000
 MAX_RUNS = 5_000
