@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from vitriblend import __version__
 from vitriblend.errors import VitriblendError
@@ -21,6 +22,20 @@ COMMANDS = {
 }
 
 
+class _Once(argparse.Action):
+    """Stores a value, and refuses a second one where argparse would drop the first."""
+
+    _first: Any = None
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: Any, value: Any, flag: str | None = None
+    ) -> None:
+        if self._first not in (None, value):
+            parser.error(f"{flag} is given twice, with different values: give it once")
+        self._first = value
+        setattr(namespace, self.dest, value)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     argv = list(sys.argv[1:] if argv is None else argv)
@@ -31,6 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser = argparse.ArgumentParser(
             f"vitriblend {name}", description=command.__doc__, allow_abbrev=False
         )
+        parser.register("action", None, _Once)
         command.add_arguments(parser)
         if parser.get_default("passed_on") is None:
             arguments = parser.parse_args(argv[1:])

@@ -1,15 +1,17 @@
 """What the config accepts, and what it refuses by name."""
 
 import codecs
+import json
 import re
+import sys
+from pathlib import Path
 
 import pytest
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from projects import CHECKOUT, TINY
+from projects import CHECKOUT, TINY, call
 
-from vitriblend import plan
+from vitriblend import bundle, cli, plan
 from vitriblend.analysis.subdomains import SMALLEST_EDGE
 from vitriblend.config import checks, files, load, resolve, schema
 from vitriblend.errors import InputError
@@ -23,8 +25,13 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def saved_as(name, text):
+    Path(name).write_text(text, encoding="utf-8")
+    return Path(name)
+
+
 def tiny_with(text):
-    return resolve(files.merge(files.read(TINY), yaml.safe_load(text)))
+    return load([TINY, saved_as("typed.yaml", text)])
 
 
 @pytest.mark.parametrize("preset", ["quick", "full", "paper"])
@@ -38,7 +45,7 @@ def test_the_manual_has_every_key_and_a_valid_example():
     manual = (CHECKOUT / "config" / "README.md").read_text()
     assert [key for key in LEAVES if f"`{key}`" not in manual] == []
     example = re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1]
-    assert resolve(yaml.safe_load(example))["stages"]["production"]["steps"] == 100_000
+    assert load([saved_as("example.yaml", example)])["stages"]["production"]["steps"] == 100_000
 
 
 def test_the_smallest_box_is_the_one_that_the_analysis_needs():
@@ -62,6 +69,19 @@ def test_the_smallest_box_is_the_one_that_the_analysis_needs():
         ("system: {stickers: [10, 2]}", "system: {stickers: [2, 10]}"),
         ("method: Paper", "method: paper"),
         ("name: 2026", "name: '2026'"),
+        ("name: 010", "name: '010'"),
+        ("name: 1.10", "name: '1.10'"),
+        ("name: no", "name: 'no'"),
+        ("name: 2026-01-02", "name: '2026-01-02'"),
+        ("seed: 0042", "seed: 42"),
+        ("%YAML 1.1\n---\nseed: 0042", "seed: 42"),
+        ("system: {stickers: [002, 008, 010]}", "system: {stickers: [2, 8, 10]}"),
+        ("seed:\t5\t# second try\n\t\n\t# more\nreplicas: 2\t", "{seed: 5, replicas: 2}"),
+        ('\ufeff{\n\t"seed":5,\n\t"grid": {\n\t\t"p": [3e-1]}\n}', "{seed: 5, grid: {p: 0.3}}"),
+        (
+            "stages: {settle: &s {steps: 300}, production: {<<: *s}}",
+            "stages: {settle: {steps: 300}, production: {steps: 300}}",
+        ),
         ("second_start: {from_p: None}", "second_start: {from_p: null}"),
         ("system:\nslabs:\n  points:", "{}"),
     ],
@@ -130,6 +150,7 @@ def test_layers_go_from_the_working_folder_to_the_command_line(tmp_path):
         ("system: {chains: 1e6}", "system.chains of 1,000,000 gives 20,000,000 beads"),
         ("system: {chains: 30.5}", "system.chains must be a whole number"),
         ("system: {chains: yes}", "system.chains must be a whole number"),
+        ("resources: {max_job_minutes: 1:30}", "must be a whole number, not '1:30'"),
         ("system: 5", "system must be a section"),
         ("small_boxes: {chains: 10}", "small_boxes.chains of 10 gives a box edge"),
         ("slabs: {points: [{phi: 0.3, p: 0.7}], chains: 50, aspect: 5}", "slabs.chains of 50"),
@@ -150,11 +171,19 @@ def test_refusals_name_their_cause(text, message):
         tiny_with(text)
 
 
+BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"seed: 1\nname: a\nseed: 2\n", "line 3: seed is given twice"),
         (b"system:\n\tchains: 30\n", "line 2.*not tabs"),
+        (BOMB.encode(), "line 6: with its aliases written out"),
+        (b"grid: &g {phi: [0.5], x: *g}", "line 1: an alias refers to a value that holds it"),
+        (b"seed: " + b"[" * 600, "nested too deeply"),
+        (b"name: !!binary YQ==", "tag .*binary has no meaning"),
+        (b"[a, b]: 1", "a key must be a word"),
         (b"# nothing\n", "no lines of the form"),
         (b"PK\x03\x04\x00", "not YAML text"),
     ],
@@ -163,6 +192,93 @@ def test_unreadable_files_are_refused_by_line(tmp_path, content, message):
     (tmp_path / "bad.yaml").write_bytes(content)
     with pytest.raises(InputError, match=f"bad.yaml.*{message}"):
         load([tmp_path / "bad.yaml"])
+
+
+PADDED = "name: 010\nseed: 0042\nsystem: {chains: 0500, stickers: [002, 010]}\nreplicas: 010\n"
+SHOW = """
+rule show:
+    output: "seen.json"
+    run:
+        import json
+        json.dump(SHOWN, open(output[0], "w"))
+"""
+INCLUDED = f'include: "{bundle.SNAKEFILE.parent}/rules/config.smk"\nSHOWN = CONFIG\n{SHOW}'
+MODULE = f"""
+configfile: "parent.yaml"
+module blend:
+    snakefile: "{bundle.SNAKEFILE.parent}/rules/config.smk"
+    config: {{**config["blend"], "replicas": 3}}
+use rule * from blend as blend_*
+SHOWN = blend.CONFIG
+{SHOW}"""
+
+
+@pytest.mark.parametrize(
+    ("snakefile", "options", "changes"),
+    [
+        (
+            INCLUDED,
+            ["--configfile", "study.yaml", "heading.yaml", "--config", "replicas=8", "name=1.10"],
+            {"replicas": 8, "name": "1.10"},
+        ),
+        (MODULE, ["--configfile", "over.yaml"], {"replicas": 3, "seed": 11}),
+    ],
+    ids=["included", "module"],
+)
+def test_a_job_that_snakemake_spawns_sees_the_same_config(tmp_path, snakefile, options, changes):
+    expected = load([saved_as("study.yaml", PADDED)], changes)
+    assert (expected["system"]["chains"], expected["system"]["stickers"]) == (500, [2, 10])
+    saved_as("heading.yaml", "system:\n")
+    saved_as("parent.yaml", "samples: [a]\nblend:\n  " + PADDED.replace("\n", "\n  "))
+    saved_as("over.yaml", "blend: {seed: 011}")
+    saved_as("Snakefile", snakefile)
+    done = call([sys.executable, "-m", "snakemake", "show", "--cores=1", *options], tmp_path)
+    assert done.returncode == 0, done.stdout
+    assert json.loads(Path("seen.json").read_text()) == expected
+
+
+@pytest.fixture
+def handed_over(monkeypatch):
+    """The words with which `vitriblend run` starts Snakemake."""
+    words = []
+    monkeypatch.setattr("os.execv", lambda _, command: words.extend(command))
+    return words
+
+
+@pytest.mark.parametrize("text", ["seed: 5\t# second try", '\ufeff{\n\t"seed": 5\n}'])
+def test_run_hands_over_a_file_that_snakemake_can_read(handed_over, text):
+    from snakemake.common.configfile import load_configfile
+
+    cli.main(["run", "--configfile", str(saved_as("study", text))])
+    assert load_configfile(handed_over[handed_over.index("--configfile") + 1]) == {"seed": 5}
+
+
+def test_run_joins_repeated_config_options(handed_over):
+    from snakemake.cli import get_argument_parser, parse_config
+
+    cli.main(["run", "--config", "seed=2", "grid={p: 1}", "-n", "-C", "grid={phi: 2}", "-c1"])
+    parsed = get_argument_parser().parse_args(handed_over[4:])
+    assert parse_config(parsed.config) == {"seed": 2, "grid": {"p": "1", "phi": "2"}}
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "run --preset full --preset paper",
+        "run --config seed=1 --config seed=2",
+        "run -R measure -n --forcerun cure",
+        "run -c1 --cores=2",
+        "estimate --preset quick --preset full",
+        "theory --stickers 5 --stickers 6",
+        "theory --at 0.3 0.5 --at 0.3 0.7",
+        "analyse x --skip 0 --skip 0.5",
+    ],
+)
+def test_no_command_drops_a_repeated_value(handed_over, capsys, words):
+    with pytest.raises(SystemExit) as ending:
+        sys.exit(cli.main(words.split()))
+    assert ending.value.code and not handed_over
+    assert "is given twice" in capsys.readouterr().err
 
 
 SCALARS = (

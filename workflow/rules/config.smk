@@ -3,7 +3,11 @@
 import sys
 from pathlib import Path
 
+from snakemake.common.configfile import load_configfile
+from snakemake.utils import update_config
+
 import vitriblend.config
+from vitriblend.config.rereading import reread
 from vitriblend.errors import VitriblendError
 
 
@@ -15,6 +19,16 @@ def or_exit(function, *arguments):
         sys.exit(str(error))
 
 
+def checked_config():
+    given = workflow.config_settings
+    # An importing workflow's `configfile:` lies under the command line's files.
+    paths = [Path(path) for path in workflow.configfiles[len(given.configfiles) :]]
+    paths += given.configfiles
+    words = given.config_args or ()
+    layer = reread(config, paths, load_configfile, update_config, given.config, words)
+    return vitriblend.config.load(overrides=layer)
+
+
 # There is no `configfile:`, since the defaults must be found from any working folder.
-CONFIG = or_exit(vitriblend.config.load, map(Path, workflow.configfiles), config)
+CONFIG = or_exit(checked_config)
 config.update(CONFIG)

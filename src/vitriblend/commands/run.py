@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import json
 import os
 import re
 import sys
@@ -11,8 +12,15 @@ import yaml
 
 from vitriblend import bundle
 from vitriblend.config import files
+from vitriblend.errors import InputError
 
 _CHOOSES_CORES = re.compile(r"-[cje]|--(cores|jobs|executor)\b")
+_OPTION = re.compile(r"(--[\w-]+|-[A-Za-z])=?(.*)", re.DOTALL)
+_LONG_NAMES = {
+    **{"-c": "--cores", "-j": "--jobs", "-e": "--executor", "-d": "--directory", "-q": "--quiet"},
+    **{"-R": "--forcerun", "-U": "--until", "-O": "--omit-from", "-P": "--prioritize"},
+    **{"-T": "--retries", "-w": "--latency-wait", "--res": "--resources"},
+}
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="a Snakemake profile; `slurm` is built in. With none, all cores are used",
     )
+    parser.add_argument(
+        "--config",
+        "-C",
+        action="extend",
+        nargs="*",
+        default=[],
+        metavar="KEY=VALUE",
+        help="keys to lay over the files",
+    )
     parser.set_defaults(passed_on=[])
 
 
@@ -56,7 +73,10 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def snakemake_command(arguments: argparse.Namespace) -> list[str]:
+    _refuse_repeats(arguments.passed_on, arguments.config)
     command = [sys.executable, "-P", "-m", "snakemake"]
+    if arguments.config:
+        command += ["--config", *arguments.config]
     if paths := config_files(arguments):
         command += ["--configfile", *(str(_readable(path).absolute()) for path in paths)]
     for profile in arguments.profile:
@@ -75,14 +95,34 @@ def _profile(name: str) -> str:
     return next((str(path.absolute()) for path in folders if (path / "config.yaml").exists()), name)
 
 
+def _refuse_repeats(passed_on: list[str], entries: list[str]) -> None:
+    """Snakemake would keep the last value of an option or a key, and drop the others."""
+    given: list[tuple[str, list[str]]] = []
+    for word in passed_on:
+        if option := _OPTION.fullmatch(word):
+            given.append((_LONG_NAMES.get(option[1], option[1]), option[2].split()))
+        elif given:
+            given[-1][1].append(word)
+    for key, _, value in (entry.partition("=") for entry in entries):
+        if not value.lstrip().startswith("{"):  # sections are merged
+            given.append((f"--config {key}", [value]))
+    first: dict[str, list[str]] = {}
+    for name, values in given:
+        if values and first.setdefault(name, values) != values:
+            raise InputError(
+                f"{name} is given twice, with {' '.join(first[name])} and with "
+                f"{' '.join(values)}: give it once."
+            )
+
+
 def _readable(path: Path) -> Path:
-    """The config file, or a copy of it in UTF-8, which is all that Snakemake reads."""
+    """The config file, or a copy as JSON if Snakemake's reader, PyYAML on UTF-8, would fail."""
     content = files.read(path)
     try:
-        path.read_text(encoding="utf-8")
-    except UnicodeDecodeError:
-        text = yaml.safe_dump(content)
-        path = Path(".snakemake", f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.yaml")
+        yaml.safe_load(path.read_text(encoding="utf-8"))
+    except (yaml.YAMLError, ValueError):
+        text = json.dumps(content, indent=2)
+        path = Path(".snakemake", f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
         path.parent.mkdir(exist_ok=True)
         path.write_text(text)
     return path

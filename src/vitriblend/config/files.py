@@ -1,36 +1,28 @@
 """Config files: finding, reading and layering them."""
 
 import codecs
-from collections.abc import Hashable, Mapping
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from vitriblend import bundle
 from vitriblend.errors import InputError
 
 LOCAL = Path("config", "config.yaml")
 DEFAULT_PRESET = "quick"
+MOST_VALUES = 100_000  # in one file, with its aliases written out
 
-
-class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which PyYAML would keep the last without a word."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    raise yaml.MarkedYAMLError(
-                        problem=f"{key.value} is given twice", problem_mark=key.start_mark
-                    )
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
+_TAG = "tag:yaml.org,2002:"
+_CORE_TYPES = {"map", "seq", "str", "null", "bool", "int", "float", "merge"}
 
 
 def read(path: Path) -> dict[str, Any]:
-    """The mapping in a YAML or JSON file."""
+    """The mapping in a YAML 1.2 file, of which JSON is a form."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -38,20 +30,73 @@ def read(path: Path) -> dict[str, Any]:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # A legacy code page is harmless in a comment; in a key or a value the schema refuses it.
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")  # JSON may be indented with tabs, which YAML forbids
     try:
-        content = yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
+        content = _parse(text)
+    except MarkedYAMLError as error:
         where = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = " (indent with spaces, not tabs)" if r"'\t'" in str(error.problem) else ""
         raise InputError(f"Bad config: {path}{where}: {error.problem}{hint}.") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except RecursionError:
+        raise InputError(f"Bad config: {path} is nested too deeply.") from None
+    except (YAMLError, ValueError, KeyError) as error:
         reason = str(error).splitlines()[0]
         raise InputError(f"Bad config: {path} is not YAML text: {reason}.") from None
     if not isinstance(content, dict):
         raise InputError(f"Bad config: {path} has no lines of the form `key: value`.")
     return content
+
+
+def _parse(text: str) -> Any:
+    # YAML allows a tab wherever it does not indent, and the library in few of those places.
+    lines = (re.split(r"(?=[^ \t])|$", line, maxsplit=1) for line in re.split(r"\r\n?|\n", text))
+    text = "\n".join(
+        (indent if rest[:1] not in ("", "#") else "") + rest.replace("\t", " ")
+        for indent, rest in lines
+    )
+    yaml = YAML(typ="safe", pure=True)
+    root = yaml.compose(re.sub(r"(?m)^%YAML .*", "", text))  # 1.1 would make 010 octal
+    if root is None:
+        return None
+    _vet(root, {})
+    return yaml.constructor.construct_document(root)
+
+
+def _vet(node: Node, sizes: dict[int, int | None]) -> int:
+    """Check a node before it is built, and count its values. `sizes` has those of nodes seen."""
+    if id(node) in sizes:
+        if (known := sizes[id(node)]) is None:
+            raise _fault(node, "an alias refers to a value that holds it")
+        return known
+    sizes[id(node)] = None
+    kind = str(node.tag).removeprefix(_TAG)
+    if kind in ("timestamp", "value"):  # the library keeps these two types of YAML 1.1
+        node.tag = f"{_TAG}str"
+    elif kind not in _CORE_TYPES:
+        raise _fault(node, f"the tag {node.tag} has no meaning here")
+    parts = [] if isinstance(node, ScalarNode) else node.value
+    if isinstance(node, MappingNode):
+        _vet_keys(node)
+        parts = [part for pair in node.value for part in pair]
+    sizes[id(node)] = size = 1 + sum(_vet(part, sizes) for part in parts)
+    if size > MOST_VALUES:
+        raise _fault(node, f"with its aliases written out, this has over {MOST_VALUES:,} values")
+    return size
+
+
+def _vet_keys(mapping: MappingNode) -> None:
+    seen = set()
+    for index, (key, value) in enumerate(mapping.value):
+        if not isinstance(key, ScalarNode):
+            raise _fault(key, "a key must be a word, not a list or a section")
+        if key.value in seen:
+            raise _fault(key, f"{key.value} is given twice")
+        seen.add(key.value)
+        if key.value == "name" and str(value.tag).endswith((":int", ":float")):  # 010, or 1.10
+            mapping.value[index] = key, ScalarNode(f"{_TAG}str", value.value)
+
+
+def _fault(node: Node, problem: str) -> MarkedYAMLError:
+    return MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
 
 
 def merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Holds each value to the schema, after reading it as the type that the schema asks for.
 
-YAML takes `1e8` for text, and Snakemake's `--config` gives every nested value as text.
+People quote numbers, and Snakemake's `--config` gives every nested value as text.
 """
 
 import difflib
