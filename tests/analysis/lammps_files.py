@@ -1,10 +1,14 @@
 """A frame written as LAMMPS files, in the many forms that people have."""
 
+from contextlib import chdir, contextmanager
+
 import numpy as np
+import pytest
 
-from vitriblend.analysis.files import Types
+from vitriblend.analysis.files import Types, measure_files
+from vitriblend.analysis.series import measure
 
-TYPES = Types(vitrimer=(2, 3), sticker=(3,), crosslink=2)
+TYPES = Types(vitrimer=(2, 3), sticker=(3,), crosslink=(2,))
 FLAGS = ["--vitrimer-types", "2", "3", "--sticker-types", "3", "--crosslink-type", "2"]
 
 
@@ -44,9 +48,9 @@ def data_text(frame, ids=None, origin=0.0, style="bond", comment=True, images=Fa
     return "\n".join(lines) + "\n"
 
 
-def dump_text(frames, ids=None, origin=0.0, suffix=""):
+def dump_text(frames, ids=None, origin=0.0, suffix="", steps=None):
     lines = []
-    for number, frame in enumerate(frames):
+    for step, frame in zip(steps or range(0, 100 * len(frames), 100), frames, strict=True):
         count = len(frame.chain)
         positions = frame.positions if "u" in suffix else frame.positions % frame.box
         positions = positions / frame.box if "s" in suffix else positions + origin
@@ -54,10 +58,43 @@ def dump_text(frames, ids=None, origin=0.0, suffix=""):
             range(1, count + 1) if ids is None else ids, atom_types(frame), positions, strict=True
         )
         lines += [
-            f"ITEM: TIMESTEP\n{100 * number}\nITEM: NUMBER OF ATOMS\n{count}",
+            f"ITEM: TIMESTEP\n{step}\nITEM: NUMBER OF ATOMS\n{count}",
             "ITEM: BOX BOUNDS pp pp pp",
             *bounds(frame, origin),
             f"ITEM: ATOMS id type x{suffix} y{suffix} z{suffix}",
             *(f"{i} {kind} {x} {y} {z}" for i, kind, (x, y, z) in rows),
         ]
     return "\n".join(lines) + "\n"
+
+
+def measure_texts(folder, *texts, types=TYPES, **options):
+    """Measure a data file and its frames, from the contents of each file."""
+    paths = [folder / f"file {letter}" for letter, _ in zip("abcdefgh", texts, strict=False)]
+    for path, content in zip(paths, texts, strict=True):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return measure_files(paths[0], paths[1:], types, **options)
+
+
+def notes(result):
+    return " ".join(result.meta["notes"])
+
+
+def assert_measures(result, frames, tolerance=1e-9):
+    log = {"time": np.arange(len(frames)), "measured": [True] * len(frames)}
+    for key, expected in measure(frames, log, {}).estimates.items():
+        if key not in ("variance_ratio", "exchange_rate"):
+            assert result.estimates[key].mean == pytest.approx(expected.mean, tolerance), key
+
+
+@contextmanager
+def lammps_in(folder):
+    """LAMMPS, with the folder as its working one."""
+    from mpi4py import MPI  # noqa: F401  (loads the library that LAMMPS links to)
+
+    import lammps  # isort: skip
+
+    with (
+        chdir(folder),
+        lammps.lammps(cmdargs=["-log", "none", "-screen", "none", "-nocite"]) as lmp,
+    ):
+        yield lmp

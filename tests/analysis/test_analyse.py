@@ -58,3 +58,41 @@ def test_bad_input_gives_one_line_and_no_output(tmp_path, capsys):
     assert "does not exist" in first
     assert "needs a folder" in second
     assert not captured.out
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "data --vitrimer-types 2 --sticker-types 3 --sticker-types 4 --crosslink-type 2",
+        "data --vitrimer-types 2 --sticker-types 3,4 --crosslink-types 2",
+        "--vitrimer-types 2 --sticker-types 3 4 --crosslink-type 2 data",
+    ],
+)
+def test_types_may_be_repeated_and_may_precede_the_files(tmp_path, monkeypatch, capsys, words):
+    frame = random_blend()
+    text = data_text(frame).replace("3 atom types", "4 atom types")
+    for bead in frame.crosslinks.ravel():  # as fix bond/create retypes them
+        start = f"\n{bead + 1} {frame.chain[bead] + 1} "
+        text = text.replace(f"{start}3 ", f"{start}4 ", 1)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").write_text(text)
+    assert main(["analyse", "--json", *words.split()]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["p"] == pytest.approx(frame.crosslinks.size / frame.sticker.sum())
+
+
+def test_a_quoted_pattern_of_data_files_gives_the_networks_history(tmp_path, monkeypatch, capsys):
+    frames = {step: random_blend(p=p) for step, p in ((500, 0.6), (1000, 0.4), (2000, 0.2))}
+    for step, frame in frames.items():
+        (tmp_path / f"data.{step}").write_text(data_text(frame))
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    options = ["--json", "--skip", "0", "--plot", str(tmp_path)]
+    assert main(["analyse", str(tmp_path / "data.*"), *FLAGS, *options]) == 0
+    captured = capsys.readouterr()
+    assert "0/3" in captured.err  # the progress bar
+    answer, bonds = json.loads(captured.out), [len(f.crosslinks) for f in frames.values()]
+    rate = (bonds[0] - bonds[2]) / (500 * bonds[0] + 1000 * bonds[1])
+    assert (answer["exchange_rate"], answer["time_unit"]) == (pytest.approx(rate), "step")
+    table = np.genfromtxt(tmp_path / "network.csv", delimiter=",", names=True)
+    assert table["step"].tolist() == list(frames)
+    assert table["p"] == pytest.approx(2 * np.array(bonds) / answer["sticker_count"])

@@ -2,19 +2,31 @@
 
 import bz2
 import gzip
+import os
 import re
 from dataclasses import asdict, replace
 
+import MDAnalysis
 import numpy as np
 import pytest
 from analysis.blends import random_blend, store_run
-from analysis.lammps_files import TYPES, data_text, dump_text
+from analysis.lammps_files import (
+    TYPES,
+    assert_measures,
+    atom_types,
+    data_text,
+    dump_text,
+    lammps_in,
+    measure_texts,
+    notes,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from MDAnalysis.lib.formats.libmdaxdr import XTCFile
+from scipy.spatial.transform import Rotation
 
-from vitriblend.analysis.files import measure_files
+from vitriblend.analysis.files import Types, measure_files
 from vitriblend.analysis.runs import measure_run
-from vitriblend.analysis.series import measure
 from vitriblend.errors import InputError
 
 FRAME = random_blend(box=(8, 9, 13), p=0.6, density=0.5)
@@ -23,21 +35,6 @@ MOVED = [
     for move in np.random.default_rng(0).normal(size=(4, len(FRAME.vitrimer), 3))
 ]
 DATA, DUMP = data_text(FRAME), dump_text(MOVED)
-
-
-def assert_measures(result, frames, tolerance=1e-9):
-    log = {"time": np.arange(len(frames)), "measured": [True] * len(frames)}
-    for key, expected in measure(frames, log, {}).estimates.items():
-        if key != "variance_ratio":
-            assert result.estimates[key].mean == pytest.approx(expected.mean, tolerance), key
-
-
-def measure_texts(folder, data=DATA, dump=None, types=TYPES, **options):
-    paths = [folder / "a file", None if dump is None else folder / "frames.txt"]
-    for path, content in zip(paths, (data, dump), strict=True):
-        if path:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return measure_files(*paths, types, **options)
 
 
 @settings(derandomize=True, max_examples=25, deadline=None)
@@ -73,94 +70,167 @@ def test_compression_encodings_and_white_space(tmp_path, save):
     assert_measures(measure_texts(tmp_path, save(DATA), save(DUMP), skip=0), MOVED)
 
 
-@pytest.fixture(scope="module")
-def by_lammps(tmp_path_factory):
+FORCES = """
+    bond_style harmonic
+    bond_coeff * 20 1
+    pair_style soft 1.1
+    pair_coeff * * 10
+    comm_modify cutoff 4
+"""
+DUMPS = {
+    "atom": "atom 50 atom\ndump_modify atom image yes time yes units yes",
+    "custom": "custom 50 custom element vx zu yu xu mol id typelabel",
+    "scaled": "custom 50 scaled id type xs ys zs",
+    "dcd": "dcd 50 dcd",
+    "unwrapped": "dcd 50 unwrapped\ndump_modify unwrapped unwrap yes",
+    "xtc": "xtc 50 xtc\ndump_modify xtc precision 100000",
+    "xyz": "xyz 50 xyz",
+    "extxyz": "extxyz 50 extxyz",
+}
+
+
+@pytest.fixture(scope="module", params=[None, (3.0, -2.0, 4.0)], ids=["upright", "tilted"])
+def by_lammps(tmp_path_factory, request):
     """A folder of files that LAMMPS wrote, and the frames that it held in memory meanwhile."""
-    from mpi4py import MPI  # noqa: F401  (loads the library that LAMMPS links to)
-
-    import lammps  # isort: skip
-
-    folder = tmp_path_factory.mktemp("lammps")
+    folder, tilt = tmp_path_factory.mktemp("lammps"), request.param
     (folder / "in.data").write_text(data_text(FRAME, origin=-3.0, style="full", images=True))
-    engine = lammps.lammps(cmdargs=["-log", "none", "-screen", "none"])
-    engine.commands_string(f"""
-        atom_style full
-        read_data "{folder}/in.data"
-        bond_style harmonic
-        bond_coeff * 20 1
-        pair_style soft 1.1
-        pair_coeff * * 10
-        comm_modify cutoff 4
-        labelmap atom 1 H 2 V 3 S
-        labelmap bond 1 backbone 2 link
-        velocity all create 1 1
-        fix move all nve/limit 0.05
-        run 100
-        dump 1 all atom 50 "{folder}/atom"
-        dump_modify 1 image yes time yes units yes
-        dump 2 all custom 50 "{folder}/custom" element vx zu yu xu mol id type
-        dump 3 all dcd 50 "{folder}/wrapped.dcd"
-        dump 4 all dcd 50 "{folder}/unwrapped.dcd"
-        dump_modify 4 unwrap yes
-    """)
     frames = []
-    for steps in (0, 50, 50):
-        engine.command(f"run {steps}")
-        positions = np.array(engine.gather_atoms("x", 1, 3)).reshape(-1, 3) + 3
-        frames.append(replace(FRAME, positions=positions))
-    engine.commands_string(f"""
-        write_data "{folder}/numbers.data" pair ij
-        write_data "{folder}/labels.data" types labels
-        undump 1
-        undump 2
-        undump 3
-        undump 4
-        change_box all triclinic xy final 1
-        write_data "{folder}/tilted.data"
-        write_dump all atom "{folder}/tilted"
-        write_dump all dcd "{folder}/tilted.dcd"
-    """)
-    engine.close()
-    (folder / "packed").write_bytes(gzip.compress((folder / "wrapped.dcd").read_bytes()))
+    with lammps_in(folder) as engine:
+        engine.commands_string("atom_style full\nread_data in.data")
+        if tilt:
+            shear = "xy final {} xz final {} yz final {} remap".format(*tilt)
+            engine.command(f"change_box all triclinic {shear}")
+        engine.commands_string(f"""{FORCES}
+            labelmap atom 1 H 2 V 3 S
+            labelmap bond 1 backbone 2 link
+            fix 5 all property/atom i_flag
+            fix my_prop all property/atom d2_pair 2
+            velocity all create 1 1
+            fix move all nve/limit 0.05
+            run 100
+            dump each all atom 50 frame.*.dump
+        """)
+        for name, style in DUMPS.items():
+            engine.commands_string(f"dump {name} all {style}")
+        for steps in (0, 50, 50):
+            engine.command(f"run {steps}")
+            positions = np.array(engine.gather_atoms("x", 1, 3)).reshape(-1, 3) + 3
+            frames.append(replace(FRAME, positions=positions, tilt=tilt and np.array(tilt)))
+        engine.commands_string(
+            "write_data numbers.data pair ij\nwrite_data labels.data types labels"
+        )
+        # As a library, LAMMPS never writes the end of an XTC file: further frames push it out.
+        for name in {"each", *DUMPS} - {"xtc"}:
+            engine.command(f"undump {name}")
+        engine.command("run 200")
+    with XTCFile(str(folder / "xtc")) as packed:
+        os.truncate(folder / "xtc", packed.offsets[3])
+    for name, plain in (("dcd.gz", "dcd"), ("packed", "scaled")):
+        (folder / name).write_bytes(gzip.compress((folder / plain).read_bytes()))
     return folder, frames
 
 
 @pytest.mark.parametrize("name", ["numbers.data", "labels.data"])
-def test_data_files_written_by_lammps(by_lammps, name):
+@pytest.mark.parametrize("types", [TYPES, Types(("V", "S"), ("S",), ("link",))])
+def test_data_files_written_by_lammps(by_lammps, name, types):
     folder, frames = by_lammps
-    assert {"Velocities", "Coeffs", "Labels"} <= set((folder / name).read_text().split())
-    assert_measures(measure_files(folder / name, None, TYPES), frames[-1:])
+    assert {"Velocities", "Coeffs", "Labels", "my_prop"} <= set((folder / name).read_text().split())
+    assert_measures(measure_files(folder / name, [], types), frames[-1:])
 
 
-@pytest.mark.parametrize("name", ["atom", "custom", "wrapped.dcd", "unwrapped.dcd", "packed"])
+@pytest.mark.parametrize("name", [*DUMPS, "packed", "dcd.gz", "frame.*.dump"])
 def test_trajectories_written_by_lammps(by_lammps, name):
     folder, frames = by_lammps
-    result = measure_files(folder / "numbers.data", folder / name, TYPES, skip=0)
+    before = set(folder.iterdir())
+    result = measure_files(folder / "numbers.data", list(folder.glob(name)), TYPES, skip=0)
     assert result.frames["step"].tolist() == [100, 150, 200]
-    assert_measures(result, frames, tolerance=2e-3)  # six digits move a bead to the next cell
+    assert_measures(result, frames, tolerance=3e-3)  # six digits move a bead to the next cell
+    assert ("has no box" in notes(result)) == (name == "xyz")
+    assert "truncated" not in notes(result)
+    assert set(folder.iterdir()) == before
 
 
-@pytest.mark.parametrize(
-    "names", [("tilted.data", None), ("numbers.data", "tilted"), ("numbers.data", "tilted.dcd")]
-)
-def test_a_triclinic_box_is_refused(by_lammps, names):
-    with pytest.raises(InputError, match="triclinic"):
-        measure_files(*(name and by_lammps[0] / name for name in names), TYPES)
-
-
-def test_a_cut_anywhere_is_called_truncated(by_lammps, tmp_path):
+@pytest.mark.parametrize("name", ["atom", "custom", "packed", "dcd", "dcd.gz", "xtc", "extxyz"])
+def test_frames_before_a_cut_are_measured_with_a_note(by_lammps, tmp_path, name):
     folder, _ = by_lammps
-    data = (folder / "numbers.data").read_bytes()
-    for name in ("numbers.data", "custom", "wrapped.dcd", "packed"):
-        whole = (folder / name).read_bytes()
-        for length in np.linspace(130, len(whole) - 20, 13).astype(int):
-            files = (whole[:length], None) if name == "numbers.data" else (data, whole[:length])
-            with pytest.raises(InputError, match="is truncated"):
-                measure_texts(tmp_path, *files)
+    data, whole = (folder / "numbers.data").read_bytes(), (folder / name).read_bytes()
+    expected = measure_texts(tmp_path, data, whole).frames["variance"].tolist()
+    for share, frames in ((0.5, 1), (0.98, 2)):
+        result = measure_texts(tmp_path, data, whole[: int(share * len(whole))])
+        assert result.frames["variance"].tolist() == expected[:frames]
+        assert "truncated: a cut frame is left out" in notes(result)
+    with pytest.raises(InputError, match="is truncated"):
+        measure_texts(tmp_path, data, whole[: len(whole) // 5])
+
+
+def test_a_cut_data_file_is_refused(tmp_path):
+    for length in np.linspace(70, len(DATA) - 8, 13).astype(int):
+        with pytest.raises(InputError, match="is truncated"):
+            measure_texts(tmp_path, DATA[:length])
+
+
+@pytest.mark.parametrize("style", ["hybrid sphere bond", "hybrid charge molecular", "hybrid bond"])
+def test_hybrid_styles_as_lammps_writes_them(tmp_path, style):
+    with lammps_in(tmp_path) as engine:
+        engine.commands_string(f"""
+            atom_style {style}
+            region box block 0 8 0 9 0 13
+            create_box 3 box bond/types 2 extra/bond/per/atom 3 extra/special/per/atom 40
+            mass * 1
+            bond_style zero
+            bond_coeff *
+        """)
+        count, positions = len(FRAME.chain), (FRAME.positions % FRAME.box).ravel().tolist()
+        engine.create_atoms(count, list(range(1, count + 1)), atom_types(FRAME).tolist(), positions)
+        for _, kind, first, second in map(str.split, DATA.split("Bonds\n\n")[1].splitlines()):
+            engine.command(f"create_bonds single/bond {kind} {first} {second} special no")
+        engine.command("write_data hybrid.data")
+    written = (tmp_path / "hybrid.data").read_text()
+    assert_measures(measure_texts(tmp_path, written), [FRAME])
+    assert_measures(measure_texts(tmp_path, written.replace("# hybrid", "")), [FRAME])
+
+
+@pytest.mark.parametrize("form", ["xtc", "trr", "dcd", "ncdf", "pdb", "xyz", "gro"])
+@pytest.mark.filterwarnings("ignore")
+def test_trajectories_written_by_mdanalysis(tmp_path, form):
+    data, frames = tmp_path / "blend.data", MOVED[: 1 if form == "gro" else 3]
+    data.write_text(DATA)
+    universe = MDAnalysis.Universe(data, atom_style="id resid type x y z")
+    with MDAnalysis.Writer(str(tmp_path / f"run.{form}"), len(FRAME.chain)) as writer:
+        for frame in frames:
+            universe.atoms.positions = frame.positions
+            writer.write(universe.atoms)
+    result = measure_files(data, [tmp_path / f"run.{form}"], TYPES, skip=0)
+    assert len(result.frames["step"]) == len(frames)
+    assert_measures(result, frames, tolerance=0.03)  # XTC and GRO keep 0.01 sigma
+
+
+def test_general_boxes_and_extended_xyz_as_ovito_writes_them(tmp_path):
+    turn, origin = Rotation.from_rotvec([0.3, -1.0, 0.5]).as_matrix(), np.array([-4.0, 2.0, 7.0])
+    cell = FRAME.cell @ turn
+    turned = replace(FRAME, positions=FRAME.positions @ turn + origin)
+
+    def words(*numbers):
+        return " ".join(map(str, numbers))
+
+    vectors = zip([*cell, origin], ["avec", "bvec", "cvec", "abc origin"], strict=True)
+    box = "\n".join(words(*vector, name) for vector, name in vectors)
+    data = re.sub(r"(?s)0.0 8.0 xlo.*zhi", box, data_text(turned, wrap=False))
+    data = data.replace("3 1.0\n", "3 1.0  # S\n", 1)
+    assert_measures(measure_texts(tmp_path, data, types=replace(TYPES, sticker=("S",))), [FRAME])
+
+    box = "\n".join(words(*vector, start) for vector, start in zip(cell, origin, strict=True))
+    dump = dump_text([turned], suffix="u")
+    dump = re.sub(r"(?s)pp pp pp.*13.0\n(?=ITEM)", f"abc origin pp pp pp\n{box}\n", dump)
+    assert_measures(measure_texts(tmp_path, DATA, dump), [FRAME])
+
+    rows = [words(i + 1, "C", *x) for i, x in enumerate(turned.positions)]
+    comment = f'Lattice="{words(*cell.ravel())}" Origin="{words(*origin)}" pbc="T T T"'
+    xyz = [str(len(rows)), f"{comment} Properties=id:I:1:species:S:1:pos:R:3", *rows[::-1], ""]
+    assert_measures(measure_texts(tmp_path, DATA, "\n".join(xyz)), [FRAME])
 
 
 SHUFFLED = replace(FRAME, positions=FRAME.positions[::-1][np.r_[7 : len(FRAME.chain), :7]])
-LINKED = "2 {} {}\n".format(*FRAME.crosslinks[0] + 1)
 
 
 @pytest.mark.parametrize(
@@ -169,19 +239,20 @@ LINKED = "2 {} {}\n".format(*FRAME.crosslinks[0] + 1)
         ({"data": ""}, "empty"),
         ({"data": "Some notes\n"}, "not a LAMMPS data file"),
         ({"data": DUMP, "dump": DATA}, "looks like a dump"),
-        ({"dump": DATA}, "neither"),
+        ({"dump": "Some notes\n"}, "neither"),
+        ({"dump": ""}, "is empty"),
+        ({"dump": b"\xf6" + b"\xff" * 7 + b"DUMPCUSTOM\1\0"}, "binary2txt"),
+        ({"dump": DUMP.replace("ITEM: TIMESTEP\n100\n", "")}, "follows a frame's"),
         ({"data": DATA.replace("# bond", "# charge")}, "atom style charge"),
         ({"data": DATA.replace("\n2 1 ", "\n1 1 ", 1)}, "atom 1 twice"),
         ({"data": DATA.replace("\n1 1 2 1\n", "\n1 1 2 9999\n")}, "not in the file"),
         ({"data": DATA.replace("\n1 1 2 1\n", "\n1 1 2 one\n")}, r"line \d+ .* a number"),
-        ({"data": DATA.replace("\n1 1 2 1\n", "\n1 1 2 20\n")}, "ring"),
         ({"data": DATA.replace("A blend", "vitriblend data format 2.")}, "upgrade"),
-        ({"data": DATA.replace(" " + LINKED, " 1" + LINKED[1:])}, "not linear"),
-        ({"data": data_text(replace(FRAME, crosslinks=FRAME.crosslinks[[0, 0]]))}, "more than one"),
         ({"types": replace(TYPES, vitrimer=(2, 7))}, "vitrimer type 7 is absent"),
+        ({"types": replace(TYPES, sticker=("S",))}, "sticker type S is absent"),
         ({"types": replace(TYPES, sticker=(4,))}, "sticker type 4 is absent"),
-        ({"types": replace(TYPES, crosslink=3)}, "cross-link type 3 is absent"),
-        ({"types": replace(TYPES, crosslink=1)}, "not a sticker's"),
+        ({"types": replace(TYPES, crosslink=(3,))}, "cross-link type 3 is absent"),
+        ({"types": replace(TYPES, crosslink=(1,))}, "not a sticker's"),
         ({"dump": dump_text([random_blend()])}, "does not match .* atoms"),
         ({"dump": dump_text([FRAME], np.arange(len(FRAME.chain)) + 2)}, "ids differ"),
         ({"dump": dump_text([SHUFFLED])}, "backbone bond"),
@@ -189,19 +260,20 @@ LINKED = "2 {} {}\n".format(*FRAME.crosslinks[0] + 1)
         ({"dump": DUMP.replace("pp pp pp", "pp pp ff")}, "not periodic"),
         ({"dump": DUMP.replace("id type x", "id type vx")}, "needs the column"),
         ({"dump": re.sub(r"\n5 (\d) \S+", r"\n5 \1 nan", DUMP)}, "not finite"),
-        ({"dump": DUMP[: DUMP.index("\n9 ") + 1] + DUMP}, "frame 1 is truncated"),
         ({"skip": 1.0}, "skip"),
         ({"sigma": float("nan")}, "sigma"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(tmp_path, files, cause):
+    options = {"data": DATA, **files}
+    texts = [options.pop(key) for key in ("data", "dump") if key in options]
     with pytest.raises(InputError, match=cause):
-        measure_texts(tmp_path, **files)
+        measure_texts(tmp_path, *texts, **options)
 
 
 def test_other_units_are_noticed_and_can_be_converted(tmp_path):
     data = data_text(replace(FRAME, positions=8 * FRAME.positions, box=8 * FRAME.box))
-    assert "--sigma" in " ".join(measure_texts(tmp_path, data).meta["notes"])
+    assert "--sigma" in notes(measure_texts(tmp_path, data))
     assert_measures(measure_texts(tmp_path, data, sigma=8), [FRAME])
 
 
@@ -210,21 +282,23 @@ def test_a_box_too_small_for_subdomains_still_gives_its_network(tmp_path):
     result = measure_texts(tmp_path, data_text(frame))
     assert result.estimates["p"].mean == 2 * len(frame.crosslinks) / frame.sticker.sum()
     assert np.isnan(result.estimates["correlation_tail"].mean)
-    assert "no subdomains" in result.meta["notes"][-1]
+    assert "no subdomains" in notes(result)
 
 
 def test_an_uncured_blend_has_p_zero_and_says_so(tmp_path):
     result = measure_texts(tmp_path, data_text(random_blend(p=0)))
     assert result.estimates["p"].mean == 0
-    assert "absent" in result.meta["notes"][-1]
+    assert "absent" in notes(result)
 
 
-def test_exchanged_bonds_are_noticed_and_refused_for_the_workflows_own_files(tmp_path):
+def test_a_run_continued_from_final_data_is_told_from_the_run_that_ended_in_it(tmp_path):
     moves = np.random.default_rng(0).normal(scale=5, size=(len(FRAME.vitrimer), 3))
-    dump = dump_text([replace(FRAME, positions=FRAME.positions + moves[FRAME.chain])])
-    assert "exchanged" in measure_texts(tmp_path, dump=dump).meta["notes"][-1]
+    other = replace(FRAME, positions=FRAME.positions + moves[FRAME.chain])
+    final = DATA.replace("A blend", "vitriblend data format 1.")
+    assert "exchanged" not in notes(measure_texts(tmp_path, final, DUMP))
+    assert "exchanged" in notes(measure_texts(tmp_path, final, dump_text([FRAME, other])))
     with pytest.raises(InputError, match="labels and cross-links change"):
-        measure_texts(tmp_path, DATA.replace("A blend", "vitriblend data format 1."), dump)
+        measure_texts(tmp_path, final, dump_text([other, FRAME]))
 
 
 def test_the_workflows_trajectory_is_read_with_its_own_networks(tmp_path):
@@ -232,11 +306,12 @@ def test_the_workflows_trajectory_is_read_with_its_own_networks(tmp_path):
     store_run(tmp_path, frames)
     data, xtc = tmp_path / "final.data", tmp_path / "trajectory.xtc"
     data.write_text(data_text(frames[-1]))
-    result = measure_files(data, xtc, TYPES)
+    result = measure_files(data, [xtc], TYPES)
     np.testing.assert_equal(asdict(result)["estimates"], asdict(measure_run(tmp_path))["estimates"])
     data.write_text(data_text(random_blend(p=0.3)))
     with pytest.raises(InputError, match="does not match"):
-        measure_files(data, xtc, TYPES)
+        measure_files(data, [xtc], TYPES)
     (tmp_path / "network.npz").unlink()
+    data.write_text(data_text(frames[-1]).replace("A blend", "vitriblend data format 1."))
     with pytest.raises(InputError, match=r"network\.npz beside it"):
-        measure_files(data, xtc, TYPES)
+        measure_files(data, [xtc], TYPES)

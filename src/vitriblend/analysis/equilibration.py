@@ -24,19 +24,21 @@ class Renewal:
     """How far the vitrimer chains of a first frame have since been replaced, or have moved."""
 
     def __init__(self, first: Frame) -> None:
-        self._labels = first.vitrimer.copy()
-        self._kept = first.vitrimer.copy()
-        self._middles = np.flatnonzero(np.diff(first.chain, prepend=-1))
-        self._middles = (self._middles + np.bincount(first.chain) // 2)[self._labels]
-        self._phases = self._centred_phases(first)
+        chains = first.vitrimer & first.polymer
+        middles = np.flatnonzero(np.diff(first.chain, prepend=-1)) + np.bincount(first.chain) // 2
+        self._atoms = middles[chains] if first.atoms is None else first.atoms[middles[chains]]
+        self._kept = np.ones(len(self._atoms), bool)
+        self._rarer = min(len(self._atoms), int(first.polymer.sum()) - len(self._atoms))
+        self._phases = _centred_phases(first.fractions[middles[chains]])
         self.motion = 0.0
 
     def add(self, frame: Frame) -> None:
-        self._kept &= frame.vitrimer
+        middles = self._atoms if frame.atoms is None else np.argsort(frame.atoms)[self._atoms]
+        self._kept &= frame.vitrimer_beads[middles]
         # The self-intermediate scattering function of the longest waves, as a correlation
         # coefficient. Centring removes the plateau of chains that roam inside one standing domain,
         # and the modulus removes a drift of the whole network.
-        now = self._centred_phases(frame)
+        now = _centred_phases(frame.fractions[middles])
         overlap = np.abs((now * self._phases.conj()).sum(axis=0))
         scale = np.linalg.norm(now, axis=0) * np.linalg.norm(self._phases, axis=0)
         memory = np.divide(overlap, scale, out=np.ones(3), where=scale > 0)
@@ -48,17 +50,19 @@ class Renewal:
 
         Counting losses, not gains, keeps one free label that hops about from passing for many.
         """
-        vitrimer = int(self._labels.sum())
-        rarer = min(vitrimer, len(self._labels) - vitrimer)
-        return min(1.0, (vitrimer - int(self._kept.sum())) / rarer) if rarer else np.nan
-
-    def _centred_phases(self, frame: Frame) -> np.ndarray:
-        phases = np.exp(2j * np.pi * frame.fractions[self._middles])
-        return phases - phases.mean(axis=0)
+        return min(1.0, int((~self._kept).sum()) / self._rarer) if self._rarer else np.nan
 
 
-def judge(series: Mapping[str, np.ndarray], renewal: Renewal) -> Equilibration:
-    """Test the measured frames' series, of which the `WATCHED` ones count, and their renewal."""
+def _centred_phases(fractions: np.ndarray) -> np.ndarray:
+    phases = np.exp(2j * np.pi * fractions)
+    return phases - phases.mean(axis=0)
+
+
+def judge(series: Mapping[str, np.ndarray], renewal: Renewal | None) -> Equilibration:
+    """Test the measured frames' series, of which the `WATCHED` ones count, and their renewal.
+
+    Frames without positions have no renewal.
+    """
     p_values = {key: drift_p_value(series[key]) for key in WATCHED if key in series}
     p_values = {key: value for key, value in p_values.items() if np.isfinite(value)}
     faults = []
@@ -72,6 +76,9 @@ def judge(series: Mapping[str, np.ndarray], renewal: Renewal) -> Equilibration:
         faults.append(f"fewer than {FEWEST_FOR_DRIFT} measured frames, too few to test for drift")
     stationary = not faults
 
+    if renewal is None:
+        faults.append("no positions, so an arrest cannot be ruled out")
+        return Equilibration(stationary, False, "; ".join(faults), p_value)
     turnover, motion = renewal.turnover, renewal.motion
     if np.isnan(turnover):
         mobile, progress = True, "no homopolymer, so no pattern to renew"

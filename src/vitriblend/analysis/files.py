@@ -1,144 +1,81 @@
-"""Measuring anyone's LAMMPS data file, with or without a trajectory."""
+"""Measuring anyone's LAMMPS data file, with any files of positions and bonds."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from tqdm import tqdm
 
-from vitriblend.analysis.frame import Frame
-from vitriblend.analysis.measurement import Estimate, Measurement
-from vitriblend.analysis.readers.data import DataFile, read_data
-from vitriblend.analysis.readers.text import kind_of
-from vitriblend.analysis.readers.topology import Types, blend_of
-from vitriblend.analysis.readers.trajectories import Coordinates, open_trajectory
+from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.measurement import Measurement
+from vitriblend.analysis.readers.data import read_data
+from vitriblend.analysis.readers.records import Record
+from vitriblend.analysis.readers.roles import Types
+from vitriblend.analysis.readers.sources import sources_of, with_first
+from vitriblend.analysis.readers.stored import network_beside
+from vitriblend.analysis.readers.timeline import Timeline
 from vitriblend.analysis.runs import frames_of, measure_run
-from vitriblend.analysis.series import measure
-from vitriblend.analysis.subdomains import SMALLEST_EDGE
+from vitriblend.analysis.survey import Survey, averaged
 from vitriblend.errors import InputError
 from vitriblend.storage import trajectory as stored
 
 __all__ = ["Types", "measure_files"]
 
 DEFAULT_SKIP = 0.5  # the paper finds equilibrium by the middle of a run
-BROKEN = 3  # times the data file's longest backbone bond: atoms further apart are not bonded
+
+_progress = partial(tqdm, unit="frame", leave=False, disable=None)  # shown on a terminal only
 
 
 def measure_files(
-    data_path: Path,
-    trajectory_path: Path | None,
-    types: Types,
-    skip: float | None = None,
-    sigma: float = 1.0,
+    data: Path, others: Sequence[Path], types: Types, skip: float | None = None, sigma: float = 1.0
 ) -> Measurement:
     """Measure the files, leaving the first `skip` of the frames out of the averages.
 
     `sigma` is the bead diameter in the files' unit of length. The result's `meta` has `bonds_from`,
-    the file whose cross-links were used, and `notes`, sentences for the user.
+    the file whose cross-links were used, `time_unit`, and `notes`, sentences for the user.
     """
-    if skip is not None and not 0 <= skip < 1:
-        raise InputError(f"skip must be at least 0 and below 1, not {skip}")
-    if not 1e-20 < sigma < 1e20:
-        raise InputError(f"sigma must be a positive length, not {sigma}")
-    data = read_data(data_path)
-    blend = _Blend(data, types, sigma)
-    if trajectory_path is not None and kind_of(trajectory_path) == "xtc":
-        if skip is not None or sigma != 1:
-            raise InputError("skip and sigma do not apply to a trajectory of the workflow")
-        return _measure_stored_run(blend, trajectory_path)
+    share = DEFAULT_SKIP if skip is None else skip
+    alone = averaged(1, share)
+    blend = Blend(read_data(data), types, sigma)
+    for path in others:
+        if network := network_beside(path):
+            if skip is not None or sigma != 1 or len(others) > 1:
+                raise InputError(f"skip, sigma and further files do not apply to the run in {path}")
+            return _measure_stored_run(blend, path, network)
+    if not others:
+        survey = Survey(blend, alone, placed=alone, linked=~alone)
+        survey.add(Record(blend.system.name, blend.system.coordinates), None)
+        return survey.result(np.zeros(1), False, [], [])
 
-    blend.notes.insert(0, f"Cross-links: the bonds of type {types.crosslink} in {data_path}.")
-    if trajectory_path is None:
-        result = measure([blend.frame], _log(np.zeros(1), 0), {}, blend.frame)
-    else:
-        blend.notes[0] += " A trajectory has no bonds, so p, q, k and clusters are that file's."
-        with open_trajectory(trajectory_path, data) as (steps, coordinates):
-            frames = blend.moved(trajectory_path, coordinates)
-            log = _log(steps, DEFAULT_SKIP if skip is None else skip)
-            result = measure(frames, log, {}, blend.frame)
-    return blend.annotated(result)
-
-
-def _log(steps: np.ndarray, skip: float) -> dict[str, np.ndarray]:
-    """The files do not hold the time step's length, so time is counted in steps."""
-    measured = np.arange(len(steps)) >= int(skip * len(steps))
-    return {"step": steps, "time": steps, "measured": measured}
-
-
-def _bond_lengths(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
-    """Of the backbone bonds, and of the cross-links."""
-    along = np.diff(frame.fractions, axis=0)[np.diff(frame.chain) == 0]
-    across = np.diff(frame.fractions[frame.crosslinks], axis=1)[:, 0]
-    return (
-        np.linalg.norm(along * frame.box, axis=1),
-        np.linalg.norm((across - np.rint(across)) * frame.box, axis=1),
-    )
+    notes: list[str] = []
+    sources = sources_of(others, blend.system, blend.bond_lists, notes)
+    timeline = Timeline(with_first(data, sources, blend.system, notes), notes)
+    steps = np.array([moment.step for moment in timeline.moments])
+    placed = np.array([moment.placed for moment in timeline.moments])
+    linked = np.array([moment.bonds is not None for moment in timeline.moments])
+    survey = Survey(blend, averaged(len(steps), share), placed, linked)
+    with closing(timeline.records()) as records:
+        for positions, bonds in _progress(records, total=len(steps)):
+            survey.add(positions, bonds)
+    if blend.system.from_workflow and blend.limits.parted:
+        _refuse_run_without_network(blend, positions)
+    return survey.result(steps, timeline.stepped, timeline.bond_files, notes)
 
 
-class _Blend:
-    """A data file's blend, which checks the frames that claim to belong to it."""
-
-    def __init__(self, data: DataFile, types: Types, sigma: float) -> None:
-        self.data, self.types, self.sigma = data, types, sigma
-        self.frame, self.order, self.notes = blend_of(data, types, sigma)
-        self.backbone, self.crosslinks = _bond_lengths(self.frame)
-        self.too_long = BROKEN * self.backbone.max(initial=1.0)
-        self.exchanged = 0
-
-    def moved(self, path: Path, trajectory: Iterator[Coordinates]) -> Iterator[Frame]:
-        """The blend at each frame's positions."""
-        for number, coordinates in enumerate(trajectory, 1):
-            positions, box = coordinates.positions[self.order], coordinates.box
-            frame = replace(self.frame, positions=positions / self.sigma, box=box / self.sigma)
-            mismatch = f"{path} does not match {self.data.path}: in frame {number}"
-            if coordinates.types is not None:
-                labels = self.types.vitrimer_chains(coordinates.types[self.order], frame.chain)
-                if (labels != frame.vitrimer).any():
-                    raise InputError(f"{mismatch} the atom types make other chains the vitrimer")
-            backbone, crosslinks = _bond_lengths(frame)
-            if (backbone > self.too_long).any():
-                raise InputError(f"{mismatch} a backbone bond is {backbone.max():.3g} sigma long")
-            parted = (crosslinks > self.too_long) & (self.crosslinks <= self.too_long)
-            if parted.any() and self.data.from_workflow:
-                raise InputError(
-                    f"{mismatch} the network is another. The workflow's labels and cross-links "
-                    f"change with time: give its {stored.POSITIONS}, beside its {stored.NETWORK}"
-                )
-            self.exchanged = max(self.exchanged, int(parted.sum()))
-            yield frame
-
-    def annotated(self, result: Measurement) -> Measurement:
-        """The measurement, with what limits it in `meta["notes"]`."""
-        notes, estimates = list(self.notes), dict(result.estimates)
-        if self.exchanged:
-            notes.append(
-                f"Up to {self.exchanged} of these cross-links are apart in a frame: bonds were "
-                "exchanged, and the trajectory's network is not the one measured."
-            )
-        if stretched := int((self.crosslinks > self.too_long).sum()):
-            notes.append(f"{stretched} cross-links are too long for a bond: wrapping is unknown.")
-            estimates["wrapping_probability"] = Estimate(np.nan, np.nan)
-        if len(self.backbone) and not 0.5 < (typical := np.median(self.backbone)) < 2:
-            notes.append(
-                f"Backbone bonds are {typical:.3g} sigma long, where about 1 is expected: "
-                "give the bead diameter in the files' units with --sigma."
-            )
-        if result.meta["subdomains"] is None:
-            small = min(result.meta["box"]) < SMALLEST_EDGE
-            fault = f"has an edge below {SMALLEST_EDGE} sigma" if small else "is nearly empty"
-            notes.append(f"The box {fault}, so it has no subdomains and no correlation.")
-        meta = {**result.meta, "bonds_from": str(self.data.path), "notes": notes}
-        return replace(result, meta=meta, estimates=estimates)
-
-
-def _measure_stored_run(blend: _Blend, path: Path) -> Measurement:
-    """The workflow's trajectory, with the labels and cross-links that each frame really had."""
-    network = path.with_name(stored.NETWORK)
-    if path.name != stored.POSITIONS or not network.is_file():
+def _refuse_run_without_network(blend: Blend, last: Record | None) -> None:
+    """The workflow's run ends in its final.data, where a user's own goes on from it."""
+    if last and last.coordinates and last.coordinates.matches(blend.system.coordinates):
         raise InputError(
-            f"{path} is an XTC file, which is read only as the workflow's {stored.POSITIONS} with "
-            f"its {stored.NETWORK} beside it: labels and cross-links change from frame to frame"
+            f"{last.where} ends the workflow's own run, whose labels and cross-links change with "
+            f"time: give its {stored.POSITIONS}, with its {stored.NETWORK} beside it"
         )
+
+
+def _measure_stored_run(blend: Blend, path: Path, network: Path) -> Measurement:
+    """The workflow's trajectory, with the labels and cross-links that each frame really had."""
     first = next(frames_of(stored.Trajectory(path.parent)))
     for name, count in (
         ("beads", lambda frame: len(frame.chain)),
@@ -147,14 +84,15 @@ def _measure_stored_run(blend: _Blend, path: Path) -> Measurement:
     ):
         if count(first) != count(blend.frame):
             raise InputError(
-                f"{path} does not match {blend.data.path} with these types: "
+                f"{path} does not match {blend.system.name} with these types: "
                 f"it has {count(first)} {name}, not {count(blend.frame)}"
             )
-    result = measure_run(path.parent)
+    result = measure_run(path.parent, _progress)
     if result.meta["bonds"] != len(blend.frame.crosslinks):
         raise InputError(
-            f"{path} does not match {blend.data.path}: "
+            f"{path} does not match {blend.system.name}: "
             f"it has {result.meta['bonds']} cross-links, not {len(blend.frame.crosslinks)}"
         )
     note = f"Cross-links and labels: each frame's own, from {network}."
-    return replace(result, meta={**result.meta, "bonds_from": str(network), "notes": [note]})
+    meta = {**result.meta, "time_unit": "tau", "bonds_from": str(network), "notes": [note]}
+    return replace(result, meta=meta)

@@ -1,11 +1,24 @@
-"""One configuration of a blend of linear chains, wherever it came from."""
+"""One configuration of a blend, wherever it came from."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-__all__ = ["Frame"]
+__all__ = ["Branching", "Frame", "cell_of", "summed_to_root"]
+
+
+@dataclass(frozen=True)
+class Branching:
+    """How the chains are bonded, where some have side groups, branches or rings.
+
+    A chain's backbone is its longest path, and a side group follows the bead that carries it.
+    """
+
+    parent: np.ndarray  # of each bead, in a tree over its chain; the bead count for a tree's root
+    closures: np.ndarray  # (bond, 2): the bonds that close rings, which the trees leave out
+    depth: np.ndarray  # each bead's distance from the backbone, in bonds
+    linear: np.ndarray  # whether each chain is linear, but for short side groups
 
 
 @dataclass(frozen=True)
@@ -13,11 +26,25 @@ class Frame:
     """Beads are numbered from 0, chain by chain and along each backbone. Lengths are in sigma."""
 
     positions: np.ndarray  # (bead, 3), from the box's lower corner, in any periodic image
-    box: np.ndarray  # three edges
+    box: np.ndarray  # three edges; LAMMPS's lx, ly and lz if the box is tilted
     chain: np.ndarray  # each bead's chain
     vitrimer: np.ndarray  # whether each chain is a vitrimer chain
     sticker: np.ndarray  # whether each bead is a sticker
     crosslinks: np.ndarray  # (cross-link, 2): bead indices
+    # The paper's model has none of these.
+    tilt: np.ndarray | None = None  # xy, xz and yz
+    branching: Branching | None = None
+    crosslinker: np.ndarray | None = None  # whether each "chain" is a cross-linker molecule
+    atoms: np.ndarray | None = None  # which atom each bead is, since a new backbone renumbers them
+
+    @property
+    def cell(self) -> np.ndarray:
+        return cell_of(self.box, self.tilt)
+
+    @property
+    def polymer(self) -> np.ndarray:
+        """Whether each chain is a true chain, and no cross-linker."""
+        return np.ones(len(self.vitrimer), bool) if self.crosslinker is None else ~self.crosslinker
 
     @cached_property
     def vitrimer_beads(self) -> np.ndarray:
@@ -27,11 +54,39 @@ class Frame:
     @cached_property
     def fractions(self) -> np.ndarray:
         """Positions in units of the box's edges, with every chain in one piece."""
-        fractions = self.positions / self.box
-        jumps = np.rint(np.diff(fractions, axis=0, prepend=fractions[:1]))
-        return fractions - np.cumsum(jumps, axis=0)
+        if self.tilt is None:
+            fractions = self.positions / self.box
+        else:
+            fractions = self.positions @ np.linalg.inv(self.cell)
+        if self.branching is None:
+            jumps = np.rint(np.diff(fractions, axis=0, prepend=fractions[:1]))
+            return fractions - np.cumsum(jumps, axis=0)
+        parent = self.branching.parent
+        jumps = np.rint(fractions - fractions.take(parent, axis=0, mode="clip"))
+        return fractions - summed_to_root(jumps, parent)
+
+    def vectors(self, fractions: np.ndarray) -> np.ndarray:
+        """Displacements in sigma, from those in units of the box's edges."""
+        return fractions * self.box if self.tilt is None else fractions @ self.cell
 
     def longest_waves(self) -> np.ndarray:
         """The mean of exp(2 pi i x / L) over the vitrimer beads, for each of the three axes."""
         beads = self.fractions[self.vitrimer_beads]
         return np.exp(2j * np.pi * beads).sum(axis=0) / max(len(beads), 1)
+
+
+def cell_of(box: np.ndarray, tilt: np.ndarray | None) -> np.ndarray:
+    """A box's three edge vectors, as rows."""
+    cell = np.diag(box).astype(float)
+    if tilt is not None:
+        cell[np.tril_indices(3, -1)] = tilt
+    return cell
+
+
+def summed_to_root(values: np.ndarray, parent: np.ndarray) -> np.ndarray:
+    """Each node's value plus those of its ancestors. A root's parent is the number of nodes."""
+    top = len(parent)
+    sums, parent = np.concatenate([values, np.zeros_like(values[:1])]), np.append(parent, top)
+    while (parent != top).any():  # each pass doubles the length of the paths summed
+        sums, parent = sums + sums[parent], parent[parent]
+    return sums[:top]

@@ -3,93 +3,143 @@
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from vitriblend.analysis.frame import Frame
+from vitriblend.analysis.frame import Frame, summed_to_root
 
-__all__ = ["loop_probability", "measure_network", "sticker_spacing"]
+__all__ = ["joining_images", "junctions", "loop_probability", "measure_network", "sticker_spacing"]
 
 LOOP_RADIUS = 2 * 0.96  # sigma: the paper's two bond lengths
 
 
-def measure_network(frame: Frame) -> dict[str, float]:
-    """Every quantity of the frame that needs no subdomains."""
-    ends = frame.chain[frame.crosslinks]
-    same_chain = ends[:, 0] == ends[:, 1]
-    rank = np.cumsum(frame.sticker)[frame.crosslinks]
-    nearest = same_chain & (np.abs(rank[:, 0] - rank[:, 1]) == 1)
-    per_bond = 2 / frame.sticker.sum()  # p and q are fractions of stickers, and a bond takes two
-    cluster = _clusters(ends, len(frame.vitrimer))
-    sizes = np.sort(np.bincount(cluster[frame.vitrimer]))[::-1]
+def measure_network(frame: Frame, placed: bool = True) -> dict[str, float]:
+    """Every quantity of the frame that needs no subdomains. Wrapping needs it to be `placed`."""
+    stickers, junction = junctions(frame)
+    same_chain = (np.diff(junction) == 0) & (np.diff(frame.chain[stickers]) == 0)
+    nearest = same_chain & (np.diff(np.cumsum(frame.sticker)[stickers]) == 1)
+    per_sticker = 1 / frame.sticker.sum()
+    cluster = components(frame.chain[frame.crosslinks], len(frame.vitrimer))
+    sizes = np.sort(np.bincount(cluster[frame.vitrimer & frame.polymer]))[::-1]
     rest = sizes[1:]
     return {
         "phi": frame.vitrimer_beads.mean(),
-        "p": len(ends) * per_bond,
-        "q_nearest": nearest.sum() * per_bond,
-        "q_same_chain": same_chain.sum() * per_bond,
+        "p": len(stickers) * per_sticker,
+        "q_nearest": _members(nearest) * per_sticker if stickers_in_line(frame) else np.nan,
+        "q_same_chain": _members(same_chain) * per_sticker,
         "largest_cluster": sizes[0] / sizes.sum(),
         "second_cluster": rest.max(initial=0) / sizes.sum(),
         "rmw": (rest**2).sum() / max(rest.sum(), 1),
-        "wrapping_probability": float(_wraps(frame, cluster)),
+        "wrapping_probability": float(_wraps(frame, cluster)) if placed else np.nan,
     }
 
 
-def sticker_spacing(frame: Frame) -> int:
-    """The mean number of bonds between neighbouring stickers, rounded; 0 if no chain has two."""
+def junctions(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
+    """The stickers joined to another, directly or by cross-linkers, and the junction of each.
+
+    They are sorted by junction, and then by bead.
+    """
+    links = frame.crosslinks
+    if frame.crosslinker is None and np.bincount(links.ravel()).max(initial=0) <= 1:
+        return np.sort(links, axis=1).ravel(), np.arange(links.size) // 2
+    beads = len(frame.chain)
+    ends = np.where(frame.sticker[links], links, beads + frame.chain[links])  # a molecule as one
     stickers = np.flatnonzero(frame.sticker)
-    gaps = np.diff(stickers)[np.diff(frame.chain[stickers]) == 0]
-    return round(gaps.mean()) if len(gaps) else 0
+    junction = components(ends, beads + len(frame.vitrimer))[stickers]
+    joined = np.flatnonzero(np.bincount(junction)[junction] > 1)
+    joined = joined[np.argsort(junction[joined], kind="stable")]
+    return stickers[joined], junction[joined]
+
+
+def _members(pairs: np.ndarray) -> int:
+    """How many items of a sequence are in a chosen pair of neighbours."""
+    return int(2 * pairs.sum() - (pairs[1:] & pairs[:-1]).sum())
+
+
+def stickers_in_line(frame: Frame) -> bool:
+    """Whether each sticker has a next one along its chain."""
+    return frame.branching is None or bool(frame.branching.linear[frame.chain[frame.sticker]].all())
+
+
+def link_names(frame: Frame) -> np.ndarray:
+    """A number for each cross-link, which is the same in every frame that has it."""
+    links = frame.crosslinks if frame.atoms is None else frame.atoms[frame.crosslinks]
+    return pair_names(links, len(frame.chain))
+
+
+def pair_names(pairs: np.ndarray, nodes: int) -> np.ndarray:
+    """A number for each pair of nodes, whichever of the two comes first."""
+    first, second = pairs.astype(np.int64).T
+    return np.minimum(first, second) * nodes + np.maximum(first, second)
+
+
+def sticker_spacing(frame: Frame) -> int:
+    """The mean number of bonds between neighbouring stickers, rounded; 0 if there are none."""
+    stickers = np.flatnonzero(frame.sticker)
+    gaps = np.diff(stickers)
+    if frame.branching is not None:
+        depth = frame.branching.depth
+        gaps = np.diff(np.cumsum(depth == 0)[stickers]) + depth[stickers[1:]] + depth[stickers[:-1]]
+    gaps = gaps[np.diff(frame.chain[stickers]) == 0]
+    return round(gaps.mean()) if len(gaps) and stickers_in_line(frame) else 0
 
 
 def loop_probability(frame: Frame, spacing: int) -> float:
     """The share of homopolymer beads `spacing` bonds apart that lie within `LOOP_RADIUS`."""
     if spacing == 0:
         return np.nan
-    pairs = (frame.chain[spacing:] == frame.chain[:-spacing]) & ~frame.vitrimer_beads[spacing:]
+    chain, fractions, counted = frame.chain, frame.fractions, ~frame.vitrimer & frame.polymer
+    if frame.branching is not None:
+        backbone = frame.branching.depth == 0
+        chain, fractions = chain[backbone], fractions[backbone]
+        counted &= frame.branching.linear
+    pairs = (chain[spacing:] == chain[:-spacing]) & counted[chain[spacing:]]
     if not pairs.any():
         return np.nan
-    spans = (frame.fractions[spacing:] - frame.fractions[:-spacing]) * frame.box
+    spans = frame.vectors(fractions[spacing:] - fractions[:-spacing])
     return float((np.einsum("ij,ij->i", spans, spans)[pairs] < LOOP_RADIUS**2).mean())
 
 
-def graph_of(edges: np.ndarray, nodes: int) -> coo_array:
-    """The sparse matrix that scipy's graph routines take, from pairs of nodes."""
+def _graph(edges: np.ndarray, nodes: int) -> coo_array:
     return coo_array((np.ones(len(edges)), tuple(edges.T.astype(np.int32))), shape=(nodes, nodes))
+
+
+def components(edges: np.ndarray, nodes: int) -> np.ndarray:
+    """The number of each node's connected component, from pairs of nodes."""
+    return csgraph.connected_components(_graph(edges, nodes), directed=False)[1]
 
 
 def spanning_forest(
     edges: np.ndarray, nodes: int, starts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes in order of distance from a start, and the parent of each.
-
-    An extra node, numbered `nodes`, is the parent of the starts and of itself.
-    """
+    """The nodes in order of distance from a start, and the parent of each: `nodes` for a start."""
     stems = np.column_stack([np.full(len(starts), nodes), starts])
-    graph = graph_of(np.concatenate([edges, stems]), nodes + 1).tocsr()
+    graph = _graph(np.concatenate([edges, stems]), nodes + 1).tocsr()
     order, parent = csgraph.breadth_first_order(graph, nodes, directed=False)
-    parent[nodes] = nodes
-    return order[1:], parent
+    return order[1:], parent[:nodes]
 
 
-def _clusters(ends: np.ndarray, chains: int) -> np.ndarray:
-    return csgraph.connected_components(graph_of(ends, chains), directed=False)[1]
+def joining_images(ends: np.ndarray, shift: np.ndarray, cluster: np.ndarray) -> np.ndarray:
+    """For each chain, the periodic image that joins it to its parent in a tree over its cluster.
+
+    Each link has the two chains at its `ends`, and closes if the second is moved by its `shift`.
+    """
+    start, end = np.concatenate([ends, ends[:, ::-1]]).T
+    _, parent = spanning_forest(ends, len(cluster), np.unique(cluster, return_index=True)[1])
+    tree = np.flatnonzero(parent[end] == start)
+    tree = tree[np.unique(end[tree], return_index=True)[1]]  # two chains may share several links
+    steps = np.zeros((len(cluster), 3), int)
+    steps[end[tree]] = np.concatenate([shift, -shift])[tree]
+    return summed_to_root(steps, parent)
 
 
 def _wraps(frame: Frame, cluster: np.ndarray) -> bool:
     """Whether a cluster is bonded to its own periodic image, which makes it infinite.
 
-    Along a spanning tree, each chain is put in the image that joins it to its parent. The cluster
-    is finite exactly if that closes every other cross-link too.
+    It is finite exactly if the images that close the links of a tree close every other link too.
     """
-    links = np.concatenate([frame.crosslinks, frame.crosslinks[:, ::-1]])
-    start, end = frame.chain[links].T
+    links = frame.crosslinks
+    if frame.branching is not None:
+        closures = frame.branching.closures
+        links = np.concatenate([links, closures[frame.vitrimer_beads[closures[:, 0]]]])
+    ends = frame.chain[links]
     shift = np.rint(frame.fractions[links[:, 0]] - frame.fractions[links[:, 1]]).astype(int)
-
-    root = len(cluster)
-    members = np.unique(cluster, return_index=True)[1]
-    _, parent = spanning_forest(frame.chain[frame.crosslinks], root, members)
-    tree = np.flatnonzero(parent[end] == start)
-    tree = tree[np.unique(end[tree], return_index=True)[1]]  # two chains may share several links
-    image = np.zeros((root + 1, 3), int)
-    image[end[tree]] = shift[tree]
-    while (parent != root).any():  # each pass doubles the length of the paths summed
-        image, parent = image + image[parent], parent[parent]
-    return bool((image[end] - image[start] != shift).any())
+    image = joining_images(ends, shift, cluster)
+    return bool((image[ends[:, 1]] - image[ends[:, 0]] != shift).any())

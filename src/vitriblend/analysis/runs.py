@@ -1,6 +1,6 @@
 """Measuring one of the workflow's stored runs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +14,23 @@ from vitriblend.storage.trajectory import Trajectory
 __all__ = ["measure_run"]
 
 
-def measure_run(folder: str | Path) -> Measurement:
-    """Measure the run whose `trajectory.xtc` and `network.npz` are in this folder."""
+def measure_run(
+    folder: str | Path, progress: Callable[..., Iterable[Frame]] | None = None
+) -> Measurement:
+    """Measure the run whose `trajectory.xtc` and `network.npz` are in this folder.
+
+    `progress` wraps the frames, given their `total`, as tqdm does.
+    """
     trajectory = Trajectory(folder)
     log = {
         **trajectory.log,
         "time": trajectory.log["step"] * trajectory.meta["timestep"],
         "measured": measured_frames(trajectory),
     }
-    return measure(frames_of(trajectory), log, trajectory.meta)
+    frames: Iterable[Frame] = frames_of(trajectory)
+    if progress:
+        frames = progress(frames, total=len(trajectory))
+    return measure(frames, log, trajectory.meta)
 
 
 def measured_frames(trajectory: Trajectory) -> np.ndarray:
@@ -35,12 +43,17 @@ def measured_frames(trajectory: Trajectory) -> np.ndarray:
     return measured
 
 
-def frames_of(trajectory: Trajectory) -> Iterator[Frame]:
-    """A run's frames, each with its own labels and cross-links."""
+def beads_of(trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """Each bead's chain, and whether it is a sticker while that is a vitrimer chain."""
     lengths = trajectory.chain_lengths
     chain = np.repeat(np.arange(len(lengths)), lengths)
     place = np.arange(len(chain)) - (np.cumsum(lengths) - lengths)[chain] + 1
-    site = np.isin(place, trajectory.meta["stickers"])
+    return chain, np.isin(place, trajectory.meta["stickers"])
+
+
+def frames_of(trajectory: Trajectory) -> Iterator[Frame]:
+    """A run's frames, each with its own labels and cross-links."""
+    chain, site = beads_of(trajectory)
     for stored in trajectory:
         if len(stored.positions) != len(chain):
             raise InputError(f"the trajectory and the network in {trajectory.folder} do not match")

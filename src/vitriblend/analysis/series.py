@@ -20,69 +20,174 @@ from vitriblend.analysis.measurement import (
     Snapshot,
 )
 from vitriblend.analysis.statistics import estimate, estimate_least, estimate_ratio
-from vitriblend.analysis.subdomains import Grid, subdomains_per_side
+from vitriblend.analysis.subdomains import MOST_STRAIN, SHIFTS, Grid
 from vitriblend.theory.loops import bonding_propensity
 
-__all__ = ["measure"]
+__all__ = ["Series", "measure"]
 
-AVERAGED_FROM_LOG = ("temperature", "bond_weight", "unbonded_fraction")
+AVERAGED_FROM_LOG = ("temperature", "pressure", "bond_weight", "unbonded_fraction")
 SHOWN_AT = (0, 0.1, 0.5, 1)  # of the run, for the single-frame distributions
 SLICE_THICKNESS = 3.0  # sigma
 
 
 def measure(
-    frames: Iterable[Frame],
-    log: Mapping[str, np.ndarray],
-    meta: Mapping[str, Any],
-    fixed_network: Frame | None = None,
+    frames: Iterable[Frame], log: Mapping[str, np.ndarray], meta: Mapping[str, Any]
 ) -> Measurement:
     """Measure frames one at a time, and average over those that `log["measured"]` marks.
 
-    `log` holds columns with one value a frame, `time` among them. If the frames have no network
-    of their own, `fixed_network` is the one configuration whose network is measured instead.
+    `log` holds columns with one value a frame, `time` among them.
     """
-    measured = np.asarray(log["measured"], bool)
-    rows = defaultdict(list)
-    covariances, histograms = [], []
-    renewal = None
-    for index, (frame, averaged) in enumerate(zip(frames, measured, strict=True)):
-        if index == 0:
-            grid = Grid.of(frame.box, len(frame.chain))
-            spacing = network.sticker_spacing(frame)
-        values, covariance, histogram = _composition(frame, grid)
-        values["loop_probability"] = network.loop_probability(frame, spacing)
-        if fixed_network is None:
-            values |= network.measure_network(frame)
-        for key, value in values.items():
-            rows[key].append(value)
-        histograms.append(histogram)
-        if averaged:
-            covariances.append(covariance)
-            renewal = renewal or Renewal(frame)
-            renewal.add(frame)
-    if renewal is None:
-        raise ValueError("no frame is marked as measured")
+    series = Series(np.asarray(log["measured"], bool))
+    for frame, _ in zip(frames, log["measured"], strict=True):
+        series.add(frame)
+    return series.result(log, meta)
 
-    table = {key: np.array(values, float) for key, values in rows.items()}
-    table["variance_ratio"] = table["variance"] / (table["variance"][0] or np.nan)
-    series = {key: values[measured] for key, values in table.items()}
-    series |= {key: np.asarray(log[key])[measured] for key in AVERAGED_FROM_LOG if key in log}
-    estimates = {key: estimate(values) for key, values in series.items()}
-    if fixed_network is not None:
-        once = network.measure_network(fixed_network)
-        estimates |= {key: Estimate(float(value), np.nan) for key, value in once.items()}
-    for kind in ("nearest", "same_chain"):
-        estimates[f"k_{kind}"] = _propensity(estimates, estimates[f"q_{kind}"])
-    correlation, estimates["correlation_tail"] = _correlation(np.array(covariances), grid)
-    return Measurement(
-        meta={**meta, **_description(frame, grid, spacing), "measured_frames": int(measured.sum())},
-        frames={**log, **table},
-        estimates=estimates,
-        correlation=correlation,
-        distributions=_distributions(histograms, np.asarray(log["time"]), measured),
-        snapshot=_snapshot(frame),
-        equilibration=judge(series, renewal),
-    )
+
+class Series:
+    """Takes frames one at a time, and keeps a few numbers of each.
+
+    Three masks say which frames are `measured`, are `placed` with positions of their own, and are
+    `linked` with bonds of their own. What no frame has is measured once, on `fixed`.
+    """
+
+    def __init__(
+        self,
+        measured: np.ndarray,
+        placed: np.ndarray | None = None,
+        linked: np.ndarray | None = None,
+        fixed: Frame | None = None,
+    ) -> None:
+        self._measured = measured
+        self._placed = np.ones_like(measured) if placed is None else placed
+        self._linked = np.ones_like(measured) if linked is None else linked
+        self._table: dict[str, np.ndarray] = defaultdict(lambda: np.full(len(measured), np.nan))
+        self._once: dict[str, float] = {}
+        self._count = 0
+        self._links: np.ndarray | None = None
+        self._changes: list[tuple[int, int]] = []  # cross-links in a frame, and lost by the next
+        self._composition = _Composition(measured[self._placed])
+        if fixed is not None:
+            self._last_linked = fixed
+            if not self._linked.any():
+                self._once = network.measure_network(fixed)
+            if not self._placed.any():
+                self._composition = _Composition(np.ones(1, bool))
+                self._once = self._composition.add(fixed)
+
+    def add(self, frame: Frame) -> None:
+        index, self._count = self._count, self._count + 1
+        values = self._composition.add(frame) if self._placed[index] else {}
+        if self._linked[index]:
+            values |= network.measure_network(frame, self._placed[index])
+            links = network.link_names(frame)
+            if self._links is not None:
+                kept = np.intersect1d(self._links, links, assume_unique=True)
+                self._changes.append((len(self._links), len(self._links) - len(kept)))
+            self._links, self._last_linked = links, frame
+        for key, value in values.items():
+            self._table[key][index] = value
+
+    def result(self, log: Mapping[str, np.ndarray], meta: Mapping[str, Any]) -> Measurement:
+        measured, composition, table = self._measured, self._composition, dict(self._table)
+        if composition.renewal is None:
+            raise ValueError("no frame is marked as measured")
+        time, moving = np.asarray(log["time"]), self._placed.any()
+        if moving:
+            first = table["variance"][self._placed][0]
+            table["variance_ratio"] = table["variance"] / (first or np.nan)
+        series = {key: values[measured] for key, values in table.items()}
+        series |= {key: np.asarray(log[key])[measured] for key in AVERAGED_FROM_LOG if key in log}
+        estimates = {key: estimate(values) for key, values in series.items()}
+        for key, value in self._once.items():
+            estimates[key] = Estimate(float(value), np.nan)
+        estimates.setdefault("variance_ratio", Estimate(np.nan, np.nan))
+        for kind in ("nearest", "same_chain"):
+            estimates[f"k_{kind}"] = _propensity(estimates, series, f"q_{kind}")
+        estimates["exchange_rate"] = self._exchange_rate(time)
+        correlation, estimates["correlation_tail"] = composition.correlation()
+        description = {**composition.description(), **_counts(self._last_linked)}
+        return Measurement(
+            meta={**meta, **description, "measured_frames": int(measured.sum())},
+            frames={**log, **table},
+            estimates=estimates,
+            correlation=correlation,
+            distributions=composition.distributions(time[self._placed] if moving else time[:1]),
+            snapshot=_snapshot(composition.last),
+            equilibration=judge(series, composition.renewal if moving else None),
+        )
+
+    def _exchange_rate(self, time: np.ndarray) -> Estimate:
+        """Cross-links lost, per cross-link and unit of time, on the way to each measured frame."""
+        held, lost = np.array(self._changes, float).reshape(-1, 2).T
+        counted = self._measured[self._linked][1:]
+        return estimate_ratio(lost[counted], (held * np.diff(time[self._linked]))[counted])
+
+
+class _Composition:
+    """What needs positions, over the frames that have them."""
+
+    def __init__(self, measured: np.ndarray) -> None:
+        self.renewal: Renewal | None = None
+        self._measured = measured
+        self._count = 0
+        self._grid: Grid | None = None
+        self._grids = 0  # that the measured frames have needed
+        self._covariances: list[np.ndarray] = []
+        self._shown = np.unique(np.ceil(np.array(SHOWN_AT) * (len(measured) - 1) - 1e-9)).astype(
+            int
+        )
+        self._histograms = np.zeros((len(self._shown) + 1, 0))  # the last sums the measured ones
+
+    def add(self, frame: Frame) -> dict[str, float]:
+        index, self._count, self.last = self._count, self._count + 1, frame
+        if index == 0:
+            self._spacing = network.sticker_spacing(frame)
+        averaged = self._measured[index]
+        # The averages must not depend on the box of a frame that they leave out.
+        strain = 0 if averaged and not self._grids else MOST_STRAIN
+        grid = self._grid
+        if grid is None or not grid.suits(frame.cell, strain):
+            self._grid = Grid.of(frame.box, len(frame.chain), frame.tilt)
+        values, covariance, histogram = _composition(frame, self._grid)
+        values["loop_probability"] = network.loop_probability(frame, self._spacing)
+        if (more := len(histogram) - self._histograms.shape[1]) > 0:
+            self._histograms = np.pad(self._histograms, ((0, 0), (0, more)))
+        self._histograms[np.append(self._shown == index, averaged), : len(histogram)] += histogram
+        if averaged:
+            self._grids += not self._grids or self._grid is not grid
+            self._covariances.append(covariance)
+            self.renewal = self.renewal or Renewal(frame)
+            self.renewal.add(frame)
+        return values
+
+    def correlation(self) -> tuple[Correlation, Estimate]:
+        """The normalised mean curve, and its least value in the tail. Both belong to one box."""
+        grid = self._grid
+        if grid is None or self._grids > 1 or not any(row[0] for row in self._covariances):
+            return Correlation(np.empty(0), np.empty(0), np.empty(0)), Estimate(np.nan, np.nan)
+        covariances = np.array(self._covariances)
+        shells = [estimate_ratio(shell, covariances[:, 0]) for shell in covariances.T]
+        curve, error = np.array([(shell.mean, shell.error) for shell in shells]).T
+        swings = (covariances - curve * covariances[:, :1])[:, grid.in_tail]
+        tail = estimate_least(curve[grid.in_tail], error[grid.in_tail], swings)
+        return Correlation(grid.distance, curve, error), tail
+
+    def distributions(self, time: np.ndarray) -> Distributions:
+        counted = max(sum(len(row) > 0 for row in self._covariances), 1)
+        return Distributions(
+            time[self._shown], self._histograms[:-1], self._histograms[-1] / counted
+        )
+
+    def description(self) -> dict[str, Any]:
+        box = self.last.box
+        subdomains = np.array(self._grid.shape) // SHIFTS if self._grid else None
+        return {
+            "box": box.tolist(),
+            "subdomains": None if subdomains is None else subdomains.tolist(),
+            "subdomain_volume": None if subdomains is None else float((box / subdomains).prod()),
+            "loop_spacing": self._spacing,
+            "loop_radius": network.LOOP_RADIUS,
+        }
 
 
 def _composition(
@@ -102,41 +207,26 @@ def _composition(
     return values, covariance, histogram
 
 
-def _correlation(covariances: np.ndarray, grid: Grid | None) -> tuple[Correlation, Estimate]:
-    """The normalised mean curve, and its least value in the tail."""
-    if grid is None or not covariances[:, 0].any():
-        return Correlation(np.empty(0), np.empty(0), np.empty(0)), Estimate(np.nan, np.nan)
-    shells = [estimate_ratio(shell, covariances[:, 0]) for shell in covariances.T]
-    curve, error = np.array([(shell.mean, shell.error) for shell in shells]).T
-    swings = (covariances - curve * covariances[:, :1])[:, grid.in_tail]
-    tail = estimate_least(curve[grid.in_tail], error[grid.in_tail], swings)
-    return Correlation(grid.distance, curve, error), tail
-
-
-def _propensity(estimates: Mapping[str, Estimate], q: Estimate) -> Estimate:
-    """k at the mean q. Exchange conserves phi and p, so that only q's error is passed on."""
-    phi, p = estimates["phi"].mean, estimates["p"].mean
-    if p - q.mean < 1e-12:  # no bonds, or loops only
+def _propensity(
+    estimates: Mapping[str, Estimate], series: Mapping[str, np.ndarray], loops: str
+) -> Estimate:
+    """k at the mean phi, p and q. Its error is that of its first-order change by each frame."""
+    phi, p, q = (estimates[key].mean for key in ("phi", "p", loops))
+    if not p - q >= 1e-12:  # no bonds, or loops only
         return Estimate(np.nan, np.nan)
-    k = float(bonding_propensity(phi, p, q.mean))
-    slope = (2 * phi * (1 - q.mean) + k) / (p - q.mean)
-    return Estimate(k, slope * q.error)
-
-
-def _distributions(
-    histograms: list[np.ndarray], time: np.ndarray, measured: np.ndarray
-) -> Distributions:
-    table = np.zeros((len(histograms), max(map(len, histograms))))
-    for row, histogram in zip(table, histograms, strict=True):
-        row[: len(histogram)] = histogram
-    shown = np.unique(np.ceil(np.array(SHOWN_AT) * (len(time) - 1) - 1e-9).astype(int))
-    return Distributions(time[shown], table[shown], table[measured].mean(axis=0))
+    k = float(bonding_propensity(phi, p, q))
+    if loops not in series:
+        return Estimate(k, np.nan)
+    slope = (2 * phi * (1 - q) + k) / (p - q)
+    others = k * ((series["phi"] - phi) / phi - (series["p"] - p) / (p - q))
+    return Estimate(k, slope * estimate(series[loops] + others / slope).error)
 
 
 def _snapshot(frame: Frame) -> Snapshot:
     """A slice across the axis along which the composition varies least, through its richest plane.
 
-    That shows the edges of a slab, and the middle of a drop or a cylinder.
+    That shows the edges of a slab, and the middle of a drop or a cylinder. A tilted box is drawn
+    upright.
     """
     waves = frame.longest_waves()
     normal = int(np.abs(waves).argmin())
@@ -150,17 +240,11 @@ def _snapshot(frame: Frame) -> Snapshot:
     return Snapshot(positions, kind[inside].astype(np.int8), frame.box[plane])
 
 
-def _description(frame: Frame, grid: Grid | None, spacing: int) -> dict[str, Any]:
-    subdomains = subdomains_per_side(frame.box)
+def _counts(frame: Frame) -> dict[str, int]:
     return {
-        "box": frame.box.tolist(),
         "beads": len(frame.chain),
-        "chains": len(frame.vitrimer),
-        "vitrimer_chains": int(frame.vitrimer.sum()),
+        "chains": int(frame.polymer.sum()),
+        "vitrimer_chains": int((frame.vitrimer & frame.polymer).sum()),
         "sticker_count": int(frame.sticker.sum()),
         "bonds": len(frame.crosslinks),
-        "subdomains": subdomains.tolist() if grid else None,
-        "subdomain_volume": float((frame.box / subdomains).prod()) if grid else None,
-        "loop_spacing": spacing,
-        "loop_radius": network.LOOP_RADIUS,
     }

@@ -1,6 +1,7 @@
-"""Measure a polymer-vitrimer blend from a LAMMPS data file and, if given, its dump or DCD file."""
+"""Measure a polymer-vitrimer blend from a LAMMPS data file and any files of its frames."""
 
 import argparse
+import glob
 import json
 import math
 from pathlib import Path
@@ -24,21 +25,54 @@ QUANTITIES = {
     "second_cluster": "share of vitrimer chains",
     "rmw": "weight-average cluster without the largest, in chains",
     "wrapping_probability": "1 if a cluster wraps the periodic box",
+    "exchange_rate": "cross-links lost, per cross-link and {time_unit}",
     "variance": "of the vitrimer beads in a subdomain",
     "variance_ratio": "that variance over the first frame's",
     "correlation_tail": "the paper calls its 36 sigma box separated below -0.1",
 }
-DESCRIBED = ("box", "beads", "chains", "vitrimer_chains", "sticker_count", "bonds", "subdomains")
+DESCRIBED = (
+    *("box", "beads", "chains", "vitrimer_chains", "sticker_count", "bonds", "subdomains"),
+    *("loop_spacing", "time_unit"),
+)
+
+
+class _Types(argparse.Action):
+    """Joins the types of every use of an option. A file may follow them, and ends them."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: Any, words: Any, flag: str | None = None
+    ) -> None:
+        files = (i for i, word in enumerate(words) if i and not word.isdecimal() and _is_file(word))
+        end = next(files, len(words))
+        types = " ".join(words[:end]).replace(",", " ").split()
+        setattr(namespace, self.dest, (*(getattr(namespace, self.dest) or ()), *types))
+        namespace.files = [*namespace.files, *words[end:]]
+
+
+def _is_file(word: str) -> bool:
+    return Path(word).is_file() or "/" in word or ("*" in word and "." in word)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", type=Path, metavar="DATA", help="LAMMPS data file, with the bonds")
-    add("trajectory", type=Path, nargs="?", metavar="TRAJECTORY", help="text dump or DCD file")
-    types: dict[str, Any] = {"type": int, "required": True, "metavar": "TYPE"}
-    add("--vitrimer-types", nargs="+", **types, help="atom types of the vitrimer chains")
-    add("--sticker-types", nargs="+", **types, help="atom types of the stickers, bonded or free")
-    add("--crosslink-type", **types, help="bond type of the cross-links")
+    add(
+        "files",
+        nargs="*",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="a LAMMPS data file; then any trajectories, `dump local` bond lists or data files",
+    )
+    types: dict[str, Any] = {"action": _Types, "nargs": "+", "required": True, "metavar": "TYPE"}
+    add("--vitrimer-types", **types, help="atom types of the vitrimer chains, by number or label")
+    add("--sticker-types", **types, help="atom types of the stickers, bonded or free")
+    add("--crosslink-type", "--crosslink-types", **types, help="bond types of the cross-links")
+    add(
+        "--crosslinker-beads",
+        type=int,
+        metavar="N",
+        help="molecules of up to N beads are cross-linkers (found by their types if not given)",
+    )
     add("--skip", type=float, metavar="SHARE", help="share of first frames not averaged (0.5)")
     add("--sigma", type=float, default=1.0, help="bead diameter in the files' unit of length (1)")
     add("--plot", type=Path, metavar="DIR", help="write figures and their numbers to this folder")
@@ -53,12 +87,16 @@ def main(arguments: argparse.Namespace) -> int:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"--plot needs a folder, and {existing} is a file")
+    if not arguments.files:
+        raise InputError("give a LAMMPS data file, before the options")
+    data, *others = (path for word in arguments.files for path in _paths(word))
     types = Types(
-        tuple(arguments.vitrimer_types), tuple(arguments.sticker_types), arguments.crosslink_type
+        arguments.vitrimer_types,
+        arguments.sticker_types,
+        arguments.crosslink_type,
+        arguments.crosslinker_beads,
     )
-    result = measure_files(
-        arguments.data, arguments.trajectory, types, arguments.skip, arguments.sigma
-    )
+    result = measure_files(data, others, types, arguments.skip, arguments.sigma)
     summary = _summary(result)
     if folder is not None:
         from vitriblend.figures.single_run import write_figures
@@ -68,6 +106,12 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _paths(word: str) -> list[Path]:
+    """A quoted pattern is expanded here: one file a frame may be more than a shell passes on."""
+    found = [] if Path(word).exists() else sorted(glob.glob(word))  # noqa: PTH207
+    return [Path(name) for name in found or [word]]
+
+
 def _summary(result: "Measurement") -> dict[str, Any]:
     summary: dict[str, Any] = {"format_version": VERSION}
     for key in QUANTITIES:
@@ -75,8 +119,6 @@ def _summary(result: "Measurement") -> dict[str, Any]:
         for name, value in ((key, estimate.mean), (f"{key}_err", estimate.error)):
             summary[name] = float(value) if math.isfinite(value) else None
     frames = len(result.frames["time"])
-    if frames == 1:
-        summary["variance_ratio"] = None
     return {
         **summary,
         **{key: result.meta[key] for key in DESCRIBED},
@@ -106,8 +148,10 @@ def _text(summary: dict[str, Any]) -> str:
     lines.append("")
     for key, meaning in QUANTITIES.items():
         mean, error = summary[key], summary[f"{key}_err"]
-        value = "none" if mean is None else f"{mean:.4g}" + (f" +- {error:.2g}" if error else "")
-        lines.append(f"{key:21} {value:19} {meaning}")
+        value = "none" if mean is None else f"{mean:.4g}"
+        if error and error > 1e-12 * abs(mean):  # more than rounding
+            value += f" +- {error:.2g}"
+        lines.append(f"{key:21} {value:21} {meaning.format(**summary)}")
     if summary.get("plots"):
         lines += ["", "Figures, each also as PDF and CSV:", *summary["plots"]]
     return "\n".join(lines)

@@ -1,6 +1,6 @@
 """The figures of `vitriblend analyse`, each beside its numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,11 @@ _BEADS = {
     BACKBONE: (style.BLUE, "vitrimer"),
     STICKER: (style.ORANGE, "sticker"),
 }
+_NETWORK_CURVES = {
+    "p": (style.BLUE, "-", "bonded, $p$"),
+    "q_same_chain": (style.ORANGE, "--", "in loops, $q$"),
+    "largest_cluster": (style.GREEN, "-.", "largest cluster"),
+}
 
 
 def write_figures(result: Measurement, folder: Path) -> list[Path]:
@@ -23,8 +28,12 @@ def write_figures(result: Measurement, folder: Path) -> list[Path]:
     drawers = {"snapshot": _snapshot}
     if result.meta["subdomains"]:
         drawers["distribution"] = _distribution
-        if len(result.frames["step"]) > 1:
-            drawers["density_variance"] = _density_variance
+    for name, key, draw in (
+        ("density_variance", "variance_ratio", _density_variance),
+        ("network", "p", _network),
+    ):
+        if np.isfinite(result.frames.get(key, [])).sum() > 1:
+            drawers[name] = draw
     if len(result.correlation.distance):
         drawers["spatial_correlation"] = _spatial_correlation
     folder.mkdir(parents=True, exist_ok=True)
@@ -65,7 +74,7 @@ def _distribution(axes: Axes, result: Measurement) -> Columns:
     for step, row, (colour, line) in zip(
         steps, shown.probability, looks[-len(steps) :], strict=True
     ):
-        axes.plot(row, line, color=colour, label=f"step {step:,.0f}")
+        axes.plot(row, line, color=colour, label=f"{_clock(result)} {step:,.0f}")
         columns[f"step_{step:.0f}"] = row
     axes.set(xlabel="vitrimer beads in a subdomain", ylabel="share of subdomains", ylim=(0, None))
     if len(steps) > 1:
@@ -73,15 +82,37 @@ def _distribution(axes: Axes, result: Measurement) -> Columns:
     return columns
 
 
-def _density_variance(axes: Axes, result: Measurement) -> Columns:
+def _clock(result: Measurement) -> str:
+    return "frame" if result.meta["time_unit"] == "frame" else "step"
+
+
+def _against_time(axes: Axes, result: Measurement, keys: Sequence[str]) -> Columns:
+    """Lay out the axis of time, and give the frames that have the first key."""
     frames = result.frames
     step = frames["step"]
     axes.axvspan(step[frames["measured"]][0], step[-1], color="#E8E8E8", label="averaged frames")
-    axes.plot(step, frames["variance_ratio"], color=style.BLUE)
-    axes.set(xlabel="time (steps)", ylabel="density variance / initial value")
-    axes.locator_params("x", nbins=5)
+    axes.set_xlabel(f"time ({_clock(result)}s)")
+    axes.locator_params("x", nbins=5, integer=True)
+    given = np.isfinite(frames[keys[0]])
+    return {key: frames[key][given] for key in ("step", "measured", *keys)}
+
+
+def _density_variance(axes: Axes, result: Measurement) -> Columns:
+    columns = _against_time(axes, result, ("variance", "variance_ratio"))
+    axes.plot(columns["step"], columns["variance_ratio"], color=style.BLUE)
+    axes.set_ylabel("density variance / initial value")
     _legend_above(axes, 1)
-    return {key: frames[key] for key in ("step", "measured", "variance", "variance_ratio")}
+    return columns
+
+
+def _network(axes: Axes, result: Measurement) -> Columns:
+    others = ("q_nearest", "second_cluster", "rmw", "wrapping_probability")
+    columns = _against_time(axes, result, (*_NETWORK_CURVES, *others))
+    for key, (colour, line, name) in _NETWORK_CURVES.items():
+        axes.plot(columns["step"], columns[key], line, color=colour, label=name)
+    axes.set(ylabel="share of stickers or chains", ylim=(-0.02, 1.02))
+    _legend_above(axes, 2)
+    return columns
 
 
 def _spatial_correlation(axes: Axes, result: Measurement) -> Columns:

@@ -16,6 +16,8 @@ def write(path: str | Path, state: State) -> None:
     types[state.sticker_beads(state.vitrimer)] = STICKER
     chains = np.repeat(np.arange(len(state.chain_lengths)) + 1, state.chain_lengths)
     images, wrapped = np.divmod(state.positions.astype(float), state.box)
+    if len(state.crosslinks):
+        images += _cluster_images(state, chains - 1)
     bonds = np.vstack([state.backbone, state.crosslinks]) + 1
     kinds = np.repeat([1, 2], [len(bonds) - len(state.crosslinks), len(state.crosslinks)])
 
@@ -43,3 +45,17 @@ def write(path: str | Path, state: State) -> None:
     )
     with archive.replacing(path) as scratch:
         scratch.write_text(text)
+
+
+def _cluster_images(state: State, chain: np.ndarray) -> np.ndarray:
+    """Each bead's move to the image in which its cluster is in one piece, as LAMMPS expects.
+
+    No images close every cross-link of a cluster that wraps the box.
+    """
+    from vitriblend.analysis import network  # here, so that a plain melt does not wait for scipy
+
+    ends = chain[state.crosslinks]
+    first, second = state.positions[state.crosslinks.T]
+    shift = np.rint((first - second) / state.box).astype(int)
+    cluster = network.components(ends, len(state.chain_lengths))
+    return network.joining_images(ends, shift, cluster)[chain]

@@ -1,49 +1,64 @@
-"""LAMMPS data files of atom style bond, angle, molecular or full."""
+"""LAMMPS data files.
+
+MDAnalysis's parser is not used. It takes a hybrid style's columns for another's, fails on type
+labels, on general boxes and on the sections of fixes, and does not notice a cut file.
+"""
 
 import re
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from vitriblend.analysis.readers import text
+from vitriblend.analysis.readers.records import (
+    Bonds,
+    Coordinates,
+    Record,
+    Source,
+    System,
+    TypeNames,
+    atoms_with,
+    cell_from_bounds,
+)
 from vitriblend.analysis.readers.text import Line
 from vitriblend.errors import InputError
 from vitriblend.storage.lammps_data import VERSION
 
 _STAMP = re.compile(r"vitriblend data format (\d+)")
 _COUNT = re.compile(r"(\d+) (atoms|bonds|angles|dihedrals|impropers|atom types|bond types)")
-_BOUNDS = re.compile(r"\S+ \S+ ([xyz])lo [xyz]hi")
-_HEADING = re.compile(r"[A-Za-z][A-Za-z0-9]*( [A-Za-z]+)*")
-_OTHER_STYLES = {"atomic", "charge", "dipole", "ellipsoid", "hybrid", "sphere", "template"}
+_BOX = re.compile(r"(?:\S+ ){2,3}?([xyz]lo [xyz]hi|xy xz yz|[abc]vec|abc origin)")
+_HEADING = re.compile(r"\w+|[A-Za-z]\w*( [A-Za-z]+)+")  # a fix's section is named by its ID
+_COUNTED = ("Atoms", "Bonds", "Angles", "Dihedrals", "Impropers")
+_READ = {*_COUNTED, "Masses", "Atom Type Labels", "Bond Type Labels"}
+# The columns of the type and of x. Every hybrid style begins with id, type, x, y and z.
+_MOLECULAR, _FULL, _HYBRID = (2, 3), (2, 4), (1, 2)
+_LAYOUTS = {
+    **dict.fromkeys(("hybrid", "atomic"), _HYBRID),
+    **dict.fromkeys(("amoeba", "dielectric"), _FULL),
+    **{"charge": (1, 3), "dipole": (1, 3), "sphere": (1, 4), "ellipsoid": (1, 4)},
+    **{"bpm/sphere": (2, 5), "template": (4, 5)},
+}
 
 
-@dataclass(frozen=True)
-class DataFile:
-    """Atoms are sorted by id. Molecule ids and image flags are not needed, and not kept."""
-
-    path: Path
-    from_workflow: bool
-    ids: np.ndarray
-    types: np.ndarray
-    positions: np.ndarray
-    origin: np.ndarray
-    box: np.ndarray
-    bonds: np.ndarray  # (bond, 2): indices into `ids`
-    bond_types: np.ndarray
-    counts: dict[str, int]  # what the header declares
+class TruncatedError(InputError):
+    """A data file ends too soon."""
 
 
 @dataclass
 class _Section:
     comment: str = ""
     lines: list[Line] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # the comment of each line
 
 
-def read_data(path: Path) -> DataFile:
-    """Read a data file, and check that it is whole."""
+def read_data(path: Path) -> System:
+    """Read a data file, and check that it is whole. Molecule ids and image flags are not needed."""
     kind = text.kind_of(path)
-    if kind != "text":
+    if kind == "empty":
+        raise InputError(f"{path} is empty")
+    if kind not in ("data", "other"):
         raise InputError(f"{path} is not a LAMMPS data file: it looks like a {kind} file")
     title, counts, sections = _split(path)
     stamp = _STAMP.match(title)
@@ -52,110 +67,143 @@ def read_data(path: Path) -> DataFile:
             f"{path} has data format {stamp[1]}, and this vitriblend reads up to {VERSION}: "
             "upgrade vitriblend"
         )
-    origin, box = _box(path, sections["header"].lines)
+    origin, cell = _box(path, sections["header"].lines)
     _check_counts(path, counts, sections)
+    atom_names, bond_names = (_names(kind, counts, sections) for kind in ("Atom", "Bond"))
 
-    atoms = _atoms(path, sections)
+    atoms = _atoms(path, sections["Atoms"], atom_names)
     atoms = atoms[np.argsort(atoms[:, 0])]
-    ids = atoms[:, 0].astype(np.int64)
+    ids, types = atoms[:, :2].astype(np.int64).T
     if (twice := ids[1:][np.diff(ids) == 0]).size:
         raise InputError(f"{path} lists atom {twice[0]} twice")
 
-    lines = _with_numeric_types(sections["Bonds"].lines, 1, sections.get("Bond Type Labels"))
-    bonds = _whole(path, lines, text.numbers(path, lines, (1, 2, 3)))
-    index = np.searchsorted(ids, bonds[:, 1:]).clip(max=len(ids) - 1)
-    if (unknown := np.flatnonzero((ids[index] != bonds[:, 1:]).any(axis=1))).size:
+    lines = _with_numeric_types(sections["Bonds"].lines, 1, bond_names)
+    table = text.whole(path, lines, text.numbers(path, lines, (1, 2, 3)))
+    pairs = atoms_with(ids, table[:, 1:])
+    if (unknown := np.flatnonzero((pairs < 0).any(axis=1))).size:
         raise text.line_error(path, lines[unknown[0]], "bonds an atom that is not in the file")
-    types = atoms[:, 1].astype(int)
-    return DataFile(
-        path, bool(stamp), ids, types, atoms[:, 2:], origin, box, index, bonds[:, 0], counts
+    live = table[:, 0] > 0  # LAMMPS gives a broken bond type 0, and one turned off a negative type
+    bonds = Bonds(pairs[live], table[live, 0])
+    coordinates = Coordinates.of(path, atoms[:, 2:] - origin, cell)
+    return System(
+        str(path), ids, types, bonds, coordinates, origin, atom_names, bond_names, bool(stamp)
     )
 
 
+def data_source(path: Path, system: System) -> Source:
+    """A data file as one frame of a series. `write_data` puts its step in the title."""
+
+    def read(_: int) -> Record:
+        data = system if str(path) == system.name else read_data(path)
+        system.check_atom_count(path, len(data.ids))
+        if not np.array_equal(data.ids, system.ids):
+            raise InputError(f"{path} does not match {system.name}: the ids differ")
+        return Record(str(path), data.coordinates, data.types, data.bonds)
+
+    step = re.search(r"timestep = (\d+)", text.first_lines(path)[0][1])
+    return Source(path, [int(step[1]) if step else None], lambda: nullcontext(read), has_bonds=True)
+
+
 def _split(path: Path) -> tuple[str, dict[str, int], dict[str, _Section]]:
-    """The title, the header's counts, and each section's lines without comments."""
-    title = ""
+    """The title, the header's counts, and the lines of the sections that are read."""
+    with text.open_text(path) as stream:
+        lines = text.lines_of(b"".join(text.blocks(stream)))
     counts: dict[str, int] = {}
-    section = _Section()
-    sections = {"header": section}
-    with text.open_lines(path) as lines:
-        for number, line in lines:
-            title = title or line.strip()
-            content, _, comment = line.partition("#")
-            content = " ".join(content.split())
-            if not content:
-                continue
-            if counts and _HEADING.fullmatch(content):
-                if content in sections:
-                    raise text.line_error(path, (number, line), "repeats a section")
-                section = sections[content] = _Section(comment.strip())
-            elif len(sections) == 1 and (count := _COUNT.fullmatch(content)):
-                counts[count[2]] = int(count[1])
-            else:
-                section.lines.append((number, content))
+    header = section = _Section()
+    sections = {"header": header}
+    for number, line in lines:
+        content, _, comment = line.partition("#")
+        content = " ".join(content.split())
+        if counts and _HEADING.fullmatch(content):
+            if content in sections:
+                raise text.line_error(path, (number, line), "repeats a section")
+            section = _Section(comment.strip())
+            if content in _READ:
+                sections[content] = section
+        elif section is header and (count := _COUNT.fullmatch(content)):
+            counts[count[2]] = int(count[1])
+        elif content:
+            section.lines.append((number, content))
+            section.remarks.append(comment)
     if not counts.get("atoms"):
         raise InputError(f"{path} is not a LAMMPS data file: no header line counts its atoms")
-    return title, counts, sections
+    return lines[0][1].strip(), counts, sections
 
 
 def _box(path: Path, header: list[Line]) -> tuple[np.ndarray, np.ndarray]:
-    bounds = {}
-    for line in header:
-        if match := _BOUNDS.fullmatch(line[1]):
-            bounds[match[1]] = line
-        tilted = line[1].endswith(" xy xz yz") and text.numbers(path, [line], (0, 1, 2)).any()
-        if tilted or line[1].endswith(" avec"):
-            raise text.triclinic_error(path)
-    for axis in "xyz":
-        if axis not in bounds:
-            raise InputError(f"{path} is truncated or has no box: '{axis}lo {axis}hi' is missing")
-    return text.origin_and_edges(path, text.numbers(path, [bounds[a] for a in "xyz"], (0, 1)))
+    """The lower corner and the edge vectors."""
+    given = {match[1]: line for line in header if (match := _BOX.fullmatch(line[1]))}
+    general = "avec" in given
+    names = ["avec", "bvec", "cvec"] if general else [f"{axis}lo {axis}hi" for axis in "xyz"]
+    for name in names:
+        if name not in given:
+            raise TruncatedError(f"{path} is truncated or has no box: '{name}' is missing")
+    table = text.numbers(path, [given[name] for name in names], range(3 if general else 2))
+    last = given.get("abc origin" if general else "xy xz yz")
+    extra = text.numbers(path, [last], range(3))[0] if last else np.zeros(3)
+    return (extra, table) if general else (table[:, 0], cell_from_bounds(path, table, extra))
 
 
 def _check_counts(path: Path, counts: dict[str, int], sections: dict[str, _Section]) -> None:
-    for name in ("atoms", "bonds", "angles", "dihedrals", "impropers"):
-        declared, found = counts.get(name, 0), len(sections.get(name.title(), _Section()).lines)
-        if found != declared:
-            fault = "is truncated" if found < declared else "is inconsistent"
-            raise InputError(f"{path} {fault}: it declares {declared} {name}, and lists {found}")
+    for name, width in zip(_COUNTED, (5, 4, 5, 6, 6), strict=True):
+        lines = sections.get(name, _Section()).lines
+        found = len(lines) - sum(len(line.split()) < width for _, line in lines[-1:])
+        if found != (declared := counts.get(name.lower(), 0)):
+            fault = f"it declares {declared} {name.lower()}, and lists {found}"
+            if found < declared:
+                raise TruncatedError(f"{path} is truncated: {fault}")
+            raise InputError(f"{path} is inconsistent: {fault}")
     if not counts.get("bonds"):
         raise InputError(f"{path} has no bonds, so its chains cannot be followed")
 
 
-def _atoms(path: Path, sections: dict[str, _Section]) -> np.ndarray:
-    """Rows of id, type, x, y, z. The styles differ in their number of columns."""
-    style = (sections["Atoms"].comment.split() or [""])[0]
-    lines = _with_numeric_types(sections["Atoms"].lines, 2, sections.get("Atom Type Labels"))
-    width = lines[0][1].count(" ") + 1
-    if style in _OTHER_STYLES or width not in (6, 7, 9, 10):
-        found = f"atom style {style}" if style in _OTHER_STYLES else f"{width} columns under Atoms"
-        raise InputError(f"{path} has {found}; it needs atom style bond, angle, molecular or full")
-    for line in lines:
+def _names(kind: str, counts: dict[str, int], sections: dict[str, _Section]) -> TypeNames:
+    rows = [line.split() for _, line in sections.get(f"{kind} Type Labels", _Section()).lines]
+    if not rows and kind == "Atom" and (masses := sections.get("Masses")):
+        # OVITO, VMD and Moltemplate name each type in a comment on its mass.
+        named = zip(masses.lines, masses.remarks, strict=True)
+        rows = [[line.split()[0], *remark.split()] for (_, line), remark in named]
+    rows = [row for row in rows if len(row) == 2 and row[0].isdecimal() and not row[1].isdecimal()]
+    labels = [label for _, label in rows]
+    return TypeNames(
+        counts.get(f"{kind.lower()} types", 0),
+        {label: int(number) for number, label in rows if labels.count(label) == 1},
+    )
+
+
+def _atoms(path: Path, section: _Section, names: TypeNames) -> np.ndarray:
+    """Rows of id, type, x, y, z."""
+    width = section.lines[0][1].count(" ") + 1
+    for line in section.lines:
         if line[1].count(" ") + 1 != width:
             raise text.line_error(
                 path, line, f"does not have the {width} columns of the first atom"
             )
-    x = 4 if width in (7, 10) else 3  # `full` puts a charge before the position
-    atoms = text.numbers(path, lines, (0, 2, x, x + 1, x + 2))
-    _whole(path, lines, atoms[:, :2])
-    return atoms
+    style = (section.comment.split() or [""])[0]
+    usual = {6: [_MOLECULAR], 9: [_MOLECULAR], 7: [_FULL], 10: [_FULL]}.get(width, [])
+    named = style in (*_LAYOUTS, "bond", "angle", "molecular", "full")
+    for kind, x in (
+        [_LAYOUTS[style]] if style in _LAYOUTS else usual if named else [*usual, _HYBRID]
+    ):
+        lines = _with_numeric_types(section.lines, kind, names)
+        atoms = text.numbers(path, lines, (0, kind, x, x + 1, x + 2))
+        if np.isin(atoms[:, 1], range(1, (names.count or len(lines)) + 1)).all():
+            text.whole(path, lines, atoms[:, :1])
+            return atoms
+    raise InputError(
+        f"the {width} columns under Atoms in {path} do not fit "
+        f"{f'atom style {style}' if named else 'a known atom style'} with {names.count} atom "
+        "types: check that count, and name the style as in 'Atoms # full'"
+    )
 
 
-def _whole(path: Path, lines: list[Line], table: np.ndarray) -> np.ndarray:
-    wrong = np.flatnonzero(((table % 1 != 0) | (table < 0) | (table > 2**53)).any(axis=1))
-    if wrong.size:
-        raise text.line_error(path, lines[wrong[0]], "has an id or a type that is no whole number")
-    return table.astype(np.int64)
-
-
-def _with_numeric_types(lines: list[Line], column: int, labels: _Section | None) -> list[Line]:
+def _with_numeric_types(lines: list[Line], column: int, names: TypeNames) -> list[Line]:
     """The lines, with any type labels in the column replaced by their numbers."""
-    if labels is None:
+    if not names.labels:
         return lines
-    number_of = {line.split()[-1]: line.split()[0] for _, line in labels.lines}
 
     def replaced(line: str) -> str:
         words = enumerate(line.split())
-        return " ".join(number_of.get(word, word) if i == column else word for i, word in words)
+        return " ".join(str(names.labels.get(w, w)) if i == column else w for i, w in words)
 
     return [(number, replaced(line)) for number, line in lines]

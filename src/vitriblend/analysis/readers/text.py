@@ -3,12 +3,13 @@
 import bz2
 import codecs
 import gzip
-import io
 import lzma
+import re
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,15 @@ _ENCODINGS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_MARKS = {
+    "dcd": (4, b"CORD"),
+    "xtc": (0, (1995).to_bytes(4, "big")),
+    "trr": (0, (1993).to_bytes(4, "big")),
+    "ncdf": (0, b"CDF"),
+    "binary dump": (8, b"DUMP"),
+    "restart": (0, b"LammpS RestartT"),
+}
+_BLOCK = 1 << 20  # bytes
 
 
 @contextmanager
@@ -43,35 +53,78 @@ def open_bytes(path: Path) -> Iterator[Any]:
         raise InputError(f"{path} cannot be read: {error}") from error
 
 
+def blocks(stream: Any) -> Iterator[bytes]:
+    """A stream's bytes piece by piece, as far as they go if it is compressed and cut short."""
+    with suppress(EOFError):
+        yield from iter(lambda: stream.read1(_BLOCK), b"")
+
+
 @contextmanager
-def open_lines(path: Path) -> Iterator[Iterator[Line]]:
-    """The file's numbered lines, with any line ending."""
+def open_text(path: Path) -> Iterator[Any]:
+    """The file's text as bytes, in an encoding that agrees with ASCII.
+
+    Only titles, comments and labels can hold other than ASCII, so a code page does not matter.
+    """
     with open_bytes(path) as stream:
-        start = stream.read(4)
-        stream.seek(0)
-        marked = (name for mark, name in _ENCODINGS.items() if start.startswith(mark))
-        # Only titles and comments can hold other than ASCII, so a code page does not matter.
-        with io.TextIOWrapper(stream, next(marked, "utf-8-sig"), errors="replace") as text:
-            yield enumerate(text, 1)
+        start = stream.peek(4)
+        wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+        if wide is None:
+            yield stream
+            return
+        with TemporaryFile() as copy:
+            copy.writelines(
+                part.encode() for part in codecs.iterdecode(blocks(stream), wide, "replace")
+            )
+            copy.seek(0)
+            yield copy
+
+
+def lines_of(content: bytes, first: int = 1) -> list[Line]:
+    """The lines that are not blank, with any line ending. A crash may leave zeros at the end."""
+    rows = content.rstrip(b"\0").decode(errors="replace").replace("\ufeff", "").splitlines()
+    return [line for line in enumerate(rows, first) if line[1] and not line[1].isspace()]
+
+
+def _start(stream: Any) -> bytes:
+    """Enough of a file to hold any header."""
+    start = b""
+    with suppress(EOFError):
+        while len(start) < 8192 and (more := stream.read1(8192)):
+            start += more
+    return start
+
+
+def first_lines(path: Path) -> list[Line]:
+    with open_bytes(path) as stream:
+        start = _start(stream)
+    wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+    return lines_of(start.decode(wide, "replace").encode() if wide else start)
 
 
 def kind_of(path: Path) -> str:
-    """One of "dcd", "xtc", "dump", "binary" and "text"."""
+    """One of "empty", "data", "dump", "xyz", "other", and the kinds in `_MARKS`."""
     with open_bytes(path) as stream:
-        start = stream.read(16)
-    if start[4:8] == b"CORD":
-        return "dcd"
-    if start[:4] == (1995).to_bytes(4, "big"):
-        return "xtc"
-    with open_lines(path) as lines:
-        first = next((text.strip() for _, text in lines if text.strip()), "")
-    if not first:
-        raise InputError(f"{path} is empty")
-    return "dump" if first.startswith("ITEM:") else "binary" if "\0" in first else "text"
+        start = _start(stream)
+    for kind, (place, mark) in _MARKS.items():
+        if start.startswith(mark, place) and b"\0" in start:
+            return kind
+    lines = [text.strip() for _, text in first_lines(path)]
+    if not lines:
+        return "empty"
+    if "ITEM:".startswith(lines[0][:5]):
+        return "dump"
+    named = {".xyz", ".extxyz"} & {suffix.lower() for suffix in path.suffixes}
+    commented = re.search("Lattice=|Timestep", "".join(lines[1:2]))
+    if lines[0].isdecimal() and (named or commented):
+        return "xyz"
+    counted = any(re.fullmatch(r"\d+\s+atoms\s*(#.*)?", line) for line in lines)
+    return "data" if counted else "other"
 
 
 def numbers(path: Path, lines: Sequence[Line], columns: Sequence[int]) -> np.ndarray:
     """These columns of the lines, or an error that quotes the first line without them."""
+    if not lines:
+        return np.empty((0, len(columns)))
     try:
         table = np.loadtxt([text for _, text in lines], usecols=columns, ndmin=2, comments=None)
         if len(table) == len(lines) and np.isfinite(table).all():
@@ -98,13 +151,22 @@ def line_error(path: Path, line: Line, fault: str) -> InputError:
     return InputError(f"line {line[0]} of {path} {fault}: {line[1].strip()[:80]!r}")
 
 
-def triclinic_error(path: Path) -> InputError:
-    return InputError(f"{path} has a triclinic box, and only orthogonal boxes can be measured")
+def whole(path: Path, lines: Sequence[Line], table: np.ndarray) -> np.ndarray:
+    """The lines' table of ids and types, as integers."""
+    wrong = np.flatnonzero(((table % 1 != 0) | (np.abs(table) > 2**53)).any(axis=1))
+    if wrong.size:
+        raise line_error(path, lines[wrong[0]], "has an id or a type that is no whole number")
+    return table.astype(np.int64)
 
 
-def origin_and_edges(path: Path, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A box's lower corner and edges, from a row of lower and upper bound for each axis."""
-    edges = bounds[:, 1] - bounds[:, 0]
-    if not (edges > 0).all():
-        raise InputError(f"{path} has a box whose upper bound is not above its lower one")
-    return bounds[:, 0], edges
+def is_cut(rows: Sequence[Line], count: int, width: int, ended: bool) -> bool:
+    """Whether a table lacks some of its `count` rows, or the end of the last.
+
+    Editors drop a file's last line end too. So a row that is not `ended` counts as cut only if it
+    is short of words, or if its last word is shorter than that of each row above it.
+    """
+    if len(rows) != count or not count:
+        return len(rows) < count
+    *above, last = (text.split() for _, text in rows[-20:])
+    shortest = min((len(words[-1]) for words in above), default=0)
+    return len(last) < width or (not ended and len(last[-1]) < shortest)

@@ -1,0 +1,61 @@
+"""From backbone bonds to chains, each with its beads in order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vitriblend.analysis.frame import Branching, summed_to_root
+from vitriblend.analysis.network import components, pair_names, spanning_forest
+
+SHORT = 1 / 3  # of a backbone: a side group that reaches so far is a branch
+
+
+@dataclass(frozen=True)
+class Chains:
+    bonds: np.ndarray  # (bond, 2): indices of atoms
+    atoms: np.ndarray  # which atom each bead is
+    beads: np.ndarray  # which bead each atom is
+    chain: np.ndarray  # of each bead
+    branching: Branching | None
+
+    def having(self, atoms: np.ndarray) -> np.ndarray:
+        """Whether each chain has any of the marked atoms."""
+        return np.bincount(self.chain, atoms[self.atoms]) > 0
+
+
+def follow_backbones(bonds: np.ndarray, sticker: np.ndarray) -> Chains:
+    """The chains that these bonds make of the atoms, of which `sticker` marks some."""
+    count = len(sticker)
+    bonds = distinct(bonds, count)
+    chain = components(bonds, count).astype(np.intp)
+    # A tree's longest path runs from the node furthest from any node, to that furthest from it.
+    starts = np.unique(chain, return_index=True)[1]
+    for _ in range(2):
+        outwards, parent = spanning_forest(bonds, count, starts)
+        starts = outwards[::-1][np.unique(chain[outwards[::-1]], return_index=True)[1]]
+    on_path = np.zeros(count, int)
+    while len(starts):
+        on_path[starts] = 1
+        starts = parent[starts][parent[starts] < count]
+    place, depth = summed_to_root(np.column_stack([on_path, 1 - on_path]), parent).T
+    atoms = np.lexsort((depth, place, chain))
+    beads = np.argsort(atoms)
+    closures = bonds[(parent[bonds] != bonds[:, ::-1]).all(axis=1)]
+    if not depth.any() and not len(closures):
+        return Chains(bonds, atoms, beads, chain[atoms], None)
+
+    linear = np.ones(chain.max() + 1, bool)
+    linear[chain[closures[:, 0]]] = False
+    linear[chain[(depth > 1) & (depth >= SHORT * np.bincount(chain, on_path)[chain])]] = False
+    stickers = atoms[sticker[atoms]]  # two on one bead of the backbone have no order
+    together = (np.diff(chain[stickers]) == 0) & (np.diff(place[stickers]) == 0)
+    linear[chain[stickers[1:][together]]] = False
+    branching = Branching(
+        np.append(beads, count)[parent[atoms]], beads[closures], depth[atoms], linear
+    )
+    return Chains(bonds, atoms, beads, chain[atoms], branching)
+
+
+def distinct(pairs: np.ndarray, atoms: int) -> np.ndarray:
+    """Each pair once, in a standard order."""
+    return np.column_stack(np.divmod(np.unique(pair_names(pairs, atoms)), atoms))

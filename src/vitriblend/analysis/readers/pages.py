@@ -1,0 +1,55 @@
+"""Text files of many frames, read in any order with one frame in memory."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from vitriblend.analysis.readers import text
+from vitriblend.analysis.readers.records import Reader, Record
+
+_LONGEST_MARK = 64  # bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """Where one frame is in its file."""
+
+    offset: int
+    size: int
+    line: int
+
+
+def pages_of(path: Path, mark: re.Pattern[bytes]) -> Iterator[tuple[Page, bytes]]:
+    """The file, cut before each mark. The first page holds what precedes the first mark."""
+    offset, line, searched, pending = 0, 1, 0, bytearray()
+    with text.open_text(path) as stream:
+        for block in text.blocks(stream):
+            pending += block
+            while found := mark.search(pending, searched):
+                size, searched = found.start(), found.end() - found.start()
+                content = bytes(pending[:size])
+                del pending[:size]
+                yield Page(offset, size, line), content
+                offset, line = offset + size, line + (content.count(b"\n") or content.count(b"\r"))
+            searched = max(searched, len(pending) - _LONGEST_MARK)
+    yield Page(offset, len(pending), line), bytes(pending)
+
+
+@contextmanager
+def open_pages(
+    path: Path, pages: list[Page], parse: Callable[[Page, bytes], Record]
+) -> Iterator[Reader]:
+    with text.open_text(path) as stream:
+
+        def read(index: int) -> Record:
+            stream.seek(pages[index].offset)
+            return parse(pages[index], stream.read(pages[index].size))
+
+        yield read
+
+
+def is_ended(content: bytes) -> bool:
+    """Whether a page's last word is known to be whole."""
+    return content.rstrip(b"\0")[-1:].isspace()

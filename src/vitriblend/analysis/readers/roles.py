@@ -1,0 +1,94 @@
+"""What the user's types mean in a system: vitrimer chains, stickers and cross-linkers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vitriblend.analysis.readers.chains import Chains
+from vitriblend.analysis.readers.records import System, TypeNames
+from vitriblend.errors import InputError
+
+SMALL = 10  # beads: the most of a molecule taken for a cross-linker, unless chains are twice that
+
+
+@dataclass(frozen=True)
+class Types:
+    """The numbers or labels of the types that mark vitrimer atoms, stickers and cross-links."""
+
+    vitrimer: tuple[int | str, ...]
+    sticker: tuple[int | str, ...]
+    crosslink: tuple[int | str, ...]
+    crosslinker_beads: int | None = None  # the size up to which a molecule is a cross-linker
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The same, as the numbers of one system."""
+
+    vitrimer: tuple[int, ...]
+    sticker: tuple[int, ...]
+    crosslink: tuple[int, ...]
+    crosslinker_beads: int | None
+
+    @classmethod
+    def of(cls, types: Types, system: System) -> "Roles":
+        """Refuses a type that the system does not know. One that it only declares may be unused."""
+        if types.crosslinker_beads is not None and types.crosslinker_beads < 0:
+            raise InputError(f"a cross-linker cannot have {types.crosslinker_beads} beads")
+        return cls(
+            _numbers("vitrimer", types.vitrimer, system),
+            _numbers("sticker", types.sticker, system),
+            _numbers("cross-link", types.crosslink, system),
+            types.crosslinker_beads,
+        )
+
+    def marked(self, chains: Chains, types: np.ndarray) -> np.ndarray:
+        """Whether each chain has an atom of a vitrimer or sticker type."""
+        return chains.having(np.isin(types, self.vitrimer + self.sticker))
+
+    def crosslinkers(self, chains: Chains, types: np.ndarray, links: np.ndarray) -> np.ndarray:
+        """Whether each molecule is a cross-linker, bonded or free."""
+        size = np.bincount(chains.chain)
+        sticky = chains.having(np.isin(types, self.sticker))
+        reactive = sticky | chains.having(np.bincount(links.ravel(), minlength=len(types)) > 0)
+        vitrimer = chains.having(np.isin(types, self.vitrimer))
+        if self.crosslinker_beads is not None:
+            found = reactive & (size <= self.crosslinker_beads)
+        else:
+            longest = size[sticky & vitrimer].max(initial=0)
+            small = reactive & (size <= max(SMALL, longest / 2))
+            # One that has a vitrimer type must be short, and unlike the chains in every atom.
+            long = sticky & vitrimer & (size > longest / 2)
+            alike = chains.having(np.isin(types, types[chains.atoms[long[chains.chain]]]))
+            found = small & ~(vitrimer & (alike | (size > SMALL))) & (longest > 0)
+        kinds = types[chains.atoms[found[chains.chain]]]
+        free = chains.having(np.isin(types, kinds)) & (size <= size[found].max(initial=0))
+        return found | (free & ~sticky)
+
+
+def listed(types: Iterable[int | str], names: TypeNames | None = None) -> str:
+    label = {str(number): f" ({name})" for name, number in (names.labels if names else {}).items()}
+    ordered = sorted(set(map(str, types)), key=lambda kind: kind.zfill(20))
+    return ", ".join(f"{kind}{label.get(kind, '')}" for kind in ordered)
+
+
+def _numbers(role: str, given: tuple[int | str, ...], system: System) -> tuple[int, ...]:
+    of_bonds = role == "cross-link"
+    names = system.bond_names if of_bonds else system.atom_names
+    present = set(np.unique(system.bonds.types if of_bonds else system.types).tolist())
+    words = [str(word) for word in given]
+    if not words:
+        raise InputError(f"no {role} type is given")
+    numbers = [names.labels.get(word, int(word) if word.isdecimal() else -1) for word in words]
+    absent = [
+        word
+        for word, number in zip(words, numbers, strict=True)
+        if number not in present and not 1 <= number <= names.count
+    ]
+    if absent or not (of_bonds or present & set(numbers)):
+        raise InputError(
+            f"{role} type {listed(absent or words)} is absent from {system.name}, "
+            f"whose {'bonds' if of_bonds else 'atoms'} have type {listed(present, names)}"
+        )
+    return tuple(dict.fromkeys(numbers))

@@ -1,0 +1,150 @@
+"""Files put in order of time: which frame gives each moment its positions, and which its bonds."""
+
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from vitriblend.analysis.readers.chains import distinct
+from vitriblend.analysis.readers.records import Record, Source
+from vitriblend.analysis.readers.sources import named_alike, numbers_in
+from vitriblend.errors import InputError
+
+Entry = tuple[Source, int]  # a file, and one of its frames
+_Stream = list[tuple[int | None, Entry]]  # frames, each with its step
+
+
+@dataclass(frozen=True)
+class Moment:
+    step: int
+    positions: Entry | None
+    bonds: Entry | None
+
+    @property
+    def placed(self) -> bool:
+        return any(entry and entry[0].has_positions for entry in (self.positions, self.bonds))
+
+
+class Cursor:
+    """Reads frames, and keeps the last file open."""
+
+    def __init__(self) -> None:
+        self._source: Source | None = None
+        self._files = ExitStack()
+
+    def read(self, entry: Entry) -> Record:
+        source, index = entry
+        if source is not self._source:
+            self.close()
+            self._source, self._read = source, self._files.enter_context(source.open())
+        return self._read(index)
+
+    def close(self) -> None:
+        self._source = None
+        self._files.close()
+
+
+class Timeline:
+    """The moments that the sources cover. Unless it is `stepped`, their steps just count them."""
+
+    def __init__(self, sources: Sequence[Source], notes: list[str]) -> None:
+        self._notes = notes
+        positions, bonds = (
+            _entries([source for source in sources if source.has_bonds == wanted], notes)
+            for wanted in (False, True)
+        )
+        self.bond_files = list(dict.fromkeys(source.path for _, (source, _) in bonds))
+        timed = [stream for stream in (positions, bonds) if stream and self._runs_once(stream)]
+        self.stepped = bool(timed)
+        if len(timed) == bool(positions) + bool(bonds):
+            placed, linked = self._by_step(positions), self._by_step(bonds)
+            steps = sorted({*placed, *linked})
+            self.moments = [Moment(step, placed.get(step), linked.get(step)) for step in steps]
+        else:
+            self.moments = self._in_turn(positions, bonds, timed)
+
+    def records(self) -> Generator[tuple[Record | None, Record | None], None, None]:
+        """Each moment's positions and bonds."""
+        with closing(Cursor()) as positions, closing(Cursor()) as bonds:
+            for moment in self.moments:
+                yield (
+                    positions.read(moment.positions) if moment.positions else None,
+                    bonds.read(moment.bonds) if moment.bonds else None,
+                )
+
+    def _runs_once(self, stream: _Stream) -> bool:
+        """Whether the steps tell the time: each frame has one, and the count never began again."""
+        steps = [step for step, _ in stream if step is not None]
+        if len(steps) < len(stream):
+            return False
+        earliest = min(steps)
+        first, *again = (entry for step, entry in stream if step == earliest)
+        if not again:
+            return True
+        with closing(Cursor()) as cursor:
+            record = cursor.read(first)
+            if all(_same(record, cursor.read(entry)) for entry in again):
+                return True
+        self._notes.append(
+            f"Step {earliest} comes again in {again[0][0].path} with another frame, as after "
+            "reset_timestep. So the frames are taken for one run, in the order given."
+        )
+        return False
+
+    def _by_step(self, stream: _Stream) -> dict[int, Entry]:
+        """A restart writes some steps again, and the run goes on from those frames."""
+        by_start = sorted(stream, key=lambda frame: frame[1][0].steps[0] or 0)  # of the files
+        entries = {step: entry for step, entry in by_start if step is not None}
+        what = "bond lists" if stream and not stream[0][1][0].has_positions else "frames"
+        if list(entries) != sorted(entries):
+            self._notes.append(f"The {what} were out of order, and are sorted by step.")
+        if repeats := len(stream) - len(entries):
+            self._notes.append(
+                f"Repeated steps: {repeats} of the {what} are left out, and the last of each kept."
+            )
+        return entries
+
+    def _in_turn(self, positions: _Stream, bonds: _Stream, timed: list[_Stream]) -> list[Moment]:
+        """Where steps do not tell, the n-th positions go with the n-th bonds."""
+        if positions and bonds:
+            if len(positions) != len(bonds):
+                raise InputError(
+                    f"the {len(positions)} frames of {positions[0][1][0].path} cannot be paired "
+                    f"with the {len(bonds)} of {bonds[0][1][0].path}: they must be as many, or "
+                    "both give their steps, counted through one run"
+                )
+            self._notes.append("Positions and bonds are paired in the order given, not by step.")
+        count = max(len(positions), len(bonds))
+        steps = [step or 0 for step, _ in timed[0]] if timed else []
+        self.stepped = bool(steps) and bool((np.diff(steps) > 0).all())
+        return [
+            Moment(
+                steps[index] if self.stepped else index,
+                positions[index][1] if positions else None,
+                bonds[index][1] if bonds else None,
+            )
+            for index in range(count)
+        ]
+
+
+def _same(one: Record, other: Record) -> bool:
+    if one.coordinates and other.coordinates and not one.coordinates.matches(other.coordinates):
+        return False
+    if one.bonds and other.bonds:
+        return np.array_equal(distinct(one.bonds.pairs, 2**31), distinct(other.bonds.pairs, 2**31))
+    return True
+
+
+def _entries(sources: list[Source], notes: list[str]) -> _Stream:
+    """The frames, file by file. Numbered files are put in order, which a shell gets wrong."""
+    if len(sources) > 1 and named_alike([source.path for source in sources]):
+        sources = sorted(sources, key=lambda source: numbers_in(source.path))
+        steps = [step for source in sources for step in source.steps]
+        numbers = np.array([numbers_in(source.path) for source in sources], object)
+        varying = numbers[:, (numbers != numbers[0]).any(axis=0)]
+        # One file a frame, and nothing in them that tells them apart.
+        if len(steps) == len(sources) and len(set(steps)) == 1 and varying.shape[1] == 1:
+            notes.append("Each file's step is taken to be the number in its name.")
+            return [(n, (source, 0)) for n, source in zip(varying[:, 0], sources, strict=True)]
+    return [(step, (source, i)) for source in sources for i, step in enumerate(source.steps)]

@@ -1,0 +1,121 @@
+"""Measuring anyone's frames: what `analyse` and the analysis of a Universe share."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.measurement import Measurement
+from vitriblend.analysis.readers.records import Record
+from vitriblend.analysis.readers.roles import listed
+from vitriblend.analysis.series import Series
+from vitriblend.errors import InputError
+
+__all__ = ["Survey", "averaged"]
+
+MOST_EXCHANGED = 0.3  # of the cross-links between two frames: beyond it the rate is a sixth too low
+
+
+def averaged(frames: int, skip: float) -> np.ndarray:
+    """Which frames are left after the first `skip` of them."""
+    if not 0 <= skip < 1:
+        raise InputError(f"skip must be at least 0 and below 1, not {skip}")
+    return np.arange(frames) >= int(skip * frames)
+
+
+class Survey:
+    """Takes each moment's records in turn. The masks are those of `Series`."""
+
+    def __init__(
+        self, blend: Blend, measured: np.ndarray, placed: np.ndarray, linked: np.ndarray
+    ) -> None:
+        for name, given in (("positions", placed), ("bonds", linked)):
+            if given.any() and not (given & measured).any():
+                raise InputError(
+                    f"the {name} end before the averaged frames begin: check that the files are "
+                    "of one run, or skip fewer frames"
+                )
+        self._blend, self._measured, self._placed, self._linked = blend, measured, placed, linked
+        self._series = Series(measured, placed, linked, blend.frame)
+        self._fixed = not linked.any()  # the network is the system's own
+        if self._fixed:
+            blend.limits.see_network(blend.frame)
+            blend.limits.stretched = blend.stretched
+        if not placed.any():
+            blend.limits.see_positions(blend.frame)
+
+    def add(self, positions: Record | None, bonds: Record | None) -> None:
+        frame, limits = self._blend.at(positions, bonds), self._blend.limits
+        if bonds:
+            limits.see_network(frame)
+        if positions or (bonds and bonds.coordinates):
+            limits.see_positions(frame)
+        if self._fixed and positions and positions.coordinates:
+            limits.parted = max(limits.parted, self._blend.parted(positions.coordinates))
+        self._series.add(frame)
+
+    def result(
+        self, steps: np.ndarray, stepped: bool, bond_files: Sequence[Path], notes: list[str]
+    ) -> Measurement:
+        """The files do not hold the time step's length, so time is counted in steps, or frames."""
+        log = {"step": steps, "time": steps, "measured": self._measured}
+        result, limits = self._blend.limits.applied(
+            self._series.result(log, {"time_unit": "step" if stepped else "frame"})
+        )
+        origin = str(bond_files[0]) if bond_files else self._blend.system.name
+        notes = [
+            self._provenance(origin, len(bond_files)),
+            *notes,
+            *self._on_the_types(),
+            *self._on_the_rate(result, steps),
+            *limits,
+        ]
+        return replace(result, meta={**result.meta, "bonds_from": origin, "notes": notes})
+
+    def _provenance(self, origin: str, files: int) -> str:
+        system = self._blend.system
+        types = listed(self._blend.roles.crosslink, system.bond_names)
+        note = f"Cross-links: the bonds of type {types} in {origin}"
+        if not self._fixed:
+            note += f"{f' and {files - 1} more' * (files > 1)}, frame by frame."
+            if not self._placed.any():
+                note += f" Only {system.name} has positions, so the composition is that file's."
+            return note
+        if len(self._measured) > 1:
+            return (
+                f"{note}. The frames have no bonds, so p, q, k and clusters are from there alone."
+            )
+        return f"{note}."
+
+    def _on_the_types(self) -> Iterator[str]:
+        system, roles, frame = self._blend.system, self._blend.roles, self._blend.frame
+        on_chains = (frame.vitrimer & frame.polymer)[frame.chain]
+        if others := set(system.types[frame.atoms][on_chains]) - {*roles.vitrimer, *roles.sticker}:
+            yield f"Atoms of type {listed(others)} on vitrimer chains count as vitrimer too."
+        lengths = self._blend.backbone_lengths
+        if len(lengths) and not 0.5 < (typical := np.median(lengths)) < 2:
+            yield (
+                f"Backbone bonds are {typical:.3g} sigma long, where about 1 is expected: "
+                "give the bead diameter in the files' units with --sigma."
+            )
+        if not self._fixed:
+            return
+        for role, given in (("vitrimer", roles.vitrimer), ("sticker", roles.sticker)):
+            if unused := set(given) - set(system.types):
+                yield f"No atom has {role} type {listed(unused)}."
+        if unused := set(roles.crosslink) - set(system.bonds.types):
+            outcome = "" if len(frame.crosslinks) else ", so p is 0"
+            yield f"Cross-link type {listed(unused)} is declared but absent{outcome}."
+
+    def _on_the_rate(self, result: Measurement, steps: np.ndarray) -> Iterator[str]:
+        gaps = np.diff(steps[self._linked])[self._measured[self._linked][1:]]
+        if (
+            len(gaps)
+            and (share := result.estimates["exchange_rate"].mean * gaps.mean()) > MOST_EXCHANGED
+        ):
+            yield (
+                f"Between two frames {share:.0%} of the cross-links are lost, so some will have "
+                "been exchanged twice, and exchange_rate is too low: list the bonds more often."
+            )

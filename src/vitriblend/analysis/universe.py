@@ -1,0 +1,204 @@
+"""The measurements of `vitriblend analyse`, on an MDAnalysis Universe."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from MDAnalysis.analysis.base import AnalysisBase
+from MDAnalysis.coordinates.LAMMPS import DumpReader
+
+from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.network import pair_names
+from vitriblend.analysis.readers.data import read_data
+from vitriblend.analysis.readers.library import (
+    cell_in,
+    coordinates_of,
+    scale_of,
+    step_of,
+    tell_time,
+)
+from vitriblend.analysis.readers.records import Bonds, Coordinates, Record, System, TypeNames
+from vitriblend.analysis.readers.roles import Types
+from vitriblend.analysis.readers.sources import sources_of
+from vitriblend.analysis.readers.stored import network_beside, stored_source
+from vitriblend.analysis.readers.text import kind_of
+from vitriblend.analysis.readers.timeline import Cursor, Moment, Timeline
+from vitriblend.analysis.survey import Survey, averaged
+from vitriblend.errors import InputError
+
+__all__ = ["BlendAnalysis"]
+
+TypeList = int | str | Iterable[int | str]
+FileName = str | PathLike[str]
+
+_NAME = "the Universe"
+
+
+class BlendAnalysis(AnalysisBase):
+    """Measures a polymer-vitrimer blend. docs/analyse.md explains the arguments.
+
+    After `run`, `results` has each quantity's mean, its error as `<key>_err`, the `notes`, and the
+    whole `measurement`.
+    """
+
+    def __init__(
+        self,
+        universe: Any,
+        vitrimer_types: TypeList,
+        sticker_types: TypeList,
+        crosslink_types: TypeList,
+        *,
+        bonds: FileName | Iterable[FileName] = (),
+        crosslinker_beads: int | None = None,
+        skip: float = 0.0,
+        sigma: float = 1.0,
+        verbose: bool = False,
+    ) -> None:
+        if len(universe.atoms) != len(universe.universe.atoms):
+            raise InputError("a blend is measured whole: give the Universe, not some of its atoms")
+        universe = universe.universe
+        super().__init__(universe.trajectory, verbose=verbose)
+        lists = (vitrimer_types, sticker_types, crosslink_types)
+        vitrimer, sticker, crosslink = (
+            tuple(given) if np.iterable(given) and not isinstance(given, str) else (given,)
+            for given in lists
+        )
+        self._types = Types(vitrimer, sticker, crosslink, crosslinker_beads)
+        files = [bonds] if isinstance(bonds, str | PathLike) else bonds
+        self._bond_files = [Path(name) for name in files]
+        self._stored = network_beside(Path(str(universe.trajectory.filename)))
+        self._skip, self._sigma = skip, sigma
+        self._universe = universe
+
+    def _prepare(self) -> None:
+        if not self.n_frames:
+            raise InputError("no frame is chosen")
+        system = _system(self._universe, self._types, bool(self._bond_files))
+        self._scale = 1.0
+        if data := _data_file(self._universe, system):
+            system, self._scale = data, scale_of(self._trajectory.ts, data)
+        self._blend = Blend(system, self._types, self._sigma)
+        self._notes: list[str] = []
+        sources = sources_of(self._bond_files, system, self._blend.bond_lists, self._notes)
+        if plain := next((source for source in sources if not source.has_bonds), None):
+            raise InputError(f"{plain.path} is neither a list of bonds nor a data file")
+        if self._stored and not sources:
+            sources = [stored_source(self._stored, system)]
+        self._timeline = Timeline(sources, self._notes)
+        self._steps: list[int | None] = []
+        self._moments = self._bonds_of_frames() if sources else [None] * self.n_frames
+        measured = averaged(self.n_frames, self._skip)
+        linked = np.array([moment is not None for moment in self._moments])
+        self._survey = Survey(self._blend, measured, np.ones_like(measured), linked)
+        self._cursor = Cursor()
+
+    def _bonds_of_frames(self) -> list[Moment | None]:
+        """The list of bonds for each chosen frame: that of its step, or else that of its number."""
+        chosen = [(ts.frame, step_of(self._trajectory)) for ts in self._sliced_trajectory]
+        moments, steps = self._timeline.moments, [step for _, step in chosen]
+        by_step: dict[int | None, Moment] = {moment.step: moment for moment in moments}
+        if self._timeline.stepped and tell_time(steps) and by_step.keys() & set(steps):
+            return [by_step.get(step) for step in steps]
+        if len(moments) != len(self._trajectory) or (self._timeline.stepped and tell_time(steps)):
+            raise InputError(
+                f"the {len(self._trajectory)} frames of {_NAME} cannot be paired with the "
+                f"{len(moments)} of {self._timeline.bond_files[0]}: they must share their steps, "
+                "or be as many if one has none"
+            )
+        return [moments[frame] for frame, _ in chosen]
+
+    def _single_frame(self) -> None:
+        where = f"frame {self._ts.frame}"
+        coordinates = coordinates_of(self._ts, where, self._blend.system, self._scale)
+        moment = self._moments[self._frame_index]
+        stepped = self._timeline.stepped
+        self._steps.append(moment.step if moment and stepped else step_of(self._trajectory))
+        try:
+            bonds = self._cursor.read(moment.bonds) if moment and moment.bonds else None
+            self._survey.add(Record(where, coordinates), bonds)
+        except BaseException:
+            self._cursor.close()
+            raise
+
+    def _conclude(self) -> None:
+        self._cursor.close()
+        stepped = tell_time(self._steps)
+        steps = np.array(self._steps) if stepped else self.frames
+        if (np.diff(steps) <= 0).any():
+            self._notes.append(
+                "Frames are out of order or repeated, and are measured as they come: choose "
+                "them with run(frames=...)."
+            )
+            stepped, steps = False, np.arange(self.n_frames)
+        result = self._survey.result(steps, stepped, self._timeline.bond_files, self._notes)
+        self.results.measurement, self.results.notes = result, result.meta["notes"]
+        for key, estimate in result.estimates.items():
+            self.results[key], self.results[f"{key}_err"] = estimate.mean, estimate.error
+        for note in self.results.notes[1:]:  # the first says where the bonds are from
+            warnings.warn(note, stacklevel=3)
+
+
+def _system(universe: Any, types: Types, more_bonds: bool) -> System:
+    """The Universe at its present frame."""
+    atoms = universe.atoms
+    if not hasattr(atoms, "types") or not len(getattr(universe, "bonds", ())):
+        raise InputError(f"{_NAME} needs atom types and bonds, as from a LAMMPS data file")
+    ids = getattr(atoms, "ids", atoms.indices + 1)
+    if more_bonds and (np.diff(ids) <= 0).any():
+        raise InputError(f"lists of bonds need the atoms of {_NAME} in the order of their ids")
+    # A bond with no type of its own has those of its two atoms.
+    kinds = [bond.type for bond in universe.bonds]
+    bond_types, bond_names = _numbered(
+        ["-".join(sorted(kind)) if isinstance(kind, tuple) else kind for kind in kinds],
+        types.crosslink if more_bonds else (),
+    )
+    atom_types, atom_names = _numbered(atoms.types, ())
+    if (cell := cell_in(universe.trajectory.ts)) is None:
+        raise InputError(f"{_NAME} has no box: add one with the transformation set_dimensions")
+    coordinates = Coordinates.of(_NAME, atoms.positions.astype(float), cell.astype(float))
+    bonds, origin = Bonds(universe.bonds.indices, bond_types), np.zeros(3)
+    return System(
+        _NAME,
+        ids,
+        atom_types,
+        bonds,
+        coordinates,
+        origin,
+        atom_names,
+        bond_names,
+        simultaneous=False,
+    )
+
+
+def _data_file(universe: Any, system: System) -> System | None:
+    """The data file that gave the Universe its topology, if that has not been edited since.
+
+    A Universe keeps neither the positions at which those bonds held, nor the types declared.
+    """
+    path = Path(str(universe.filename))
+    try:
+        data = read_data(path) if kind_of(path) == "data" else None
+    except InputError:
+        return None
+
+    def topology(of: System) -> tuple[np.ndarray, ...]:
+        names, first = np.unique(pair_names(of.bonds.pairs, len(of.ids)), return_index=True)
+        return of.ids, of.types, names, of.bonds.types[first]
+
+    if data is None or not all(map(np.array_equal, topology(data), topology(system))):
+        return None
+    shifted = isinstance(universe.trajectory, DumpReader)  # it alone subtracts the box's corner
+    return replace(data, origin=np.zeros(3)) if shifted else data
+
+
+def _numbered(types: Iterable[Any], later: Iterable[int | str]) -> tuple[np.ndarray, TypeNames]:
+    """Types as numbers. A Universe does not keep the count of types, so `later` ones pass too."""
+    names, index = np.unique(np.array(list(types), str), return_inverse=True)
+    if all(name.isdecimal() for name in names):
+        most = max(int(name) for name in map(str, (*names, *later)) if name.isdecimal())
+        return names.astype(int)[index], TypeNames(most)
+    return index + 1, TypeNames(len(names), {str(name): i + 1 for i, name in enumerate(names)})
