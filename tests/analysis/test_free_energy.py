@@ -10,7 +10,7 @@ import pytest
 from scipy.special import gammaln, logsumexp
 from theory import printed
 
-from vitriblend.analysis.free_energy import binodal, boxes
+from vitriblend.analysis.free_energy import binodal, boxes, pressure
 from vitriblend.analysis.free_energy.fit import Data, fit_all
 from vitriblend.figures.free_energy import free_energy
 from vitriblend.tables.files import read, write
@@ -31,7 +31,9 @@ def runs_of(model, chains, error, seed=None, phis=PHIS, ps=PS):
             noise = 1 + error * rng.normal(size=2) * (seed is not None)
             weight, unbonded = model(vitrimer, bonds) * noise
             counts = phi, p, 1, chains, 20 * chains, vitrimer, bonds
-            rows.append((*counts, weight, weight * error, unbonded, unbonded * error, True))
+            rows.append(
+                (*counts, weight, weight * error, unbonded, unbonded * error, True, True, 0)
+            )
     return pd.DataFrame(rows, columns=boxes.COLUMNS)
 
 
@@ -66,8 +68,9 @@ def counted(vitrimer, bonds):
     return np.exp(others - log_partition(vitrimer, bonds)) * [bonds + 1, 1]
 
 
-def solve(runs, resamples=6, **system):
-    return free_energy_tables(runs, SYSTEM | system, seed=1, resamples=resamples)
+def solve(runs, resamples=6, pressures=None, **system):
+    pressures = pressure.collect([]) if pressures is None else pressures
+    return free_energy_tables(runs, pressures, SYSTEM | system, seed=1, resamples=resamples)
 
 
 @pytest.mark.parametrize(("k", "matrix_length"), [(0.48, 20), (0.3, 30)])
@@ -86,6 +89,55 @@ def test_data_from_the_papers_free_energy_give_its_binodal_back(k, matrix_length
             assert exact.at(middle, psi / middle).dilute.phi == pytest.approx(
                 row.phi_dilute, abs=2e-3
             )
+
+
+def pressure_of(phi, p, density):
+    return 5 - 0.6 * phi * p + 27 * (density - 0.85)
+
+
+def pressures_of(densities):
+    rows = [
+        (phi, p, 1, density, phi, p, pressure_of(phi, p, density), 1e-4)
+        for density in densities
+        for phi in PHIS
+        for p in PS[::2]
+    ]
+    return pd.DataFrame(rows, columns=pressure.COLUMNS)
+
+
+def test_at_the_isobaric_binodal_both_phases_share_a_tangent_plane_with_the_volume_free():
+    """The Gibbs energy is found here by brute force, as a minimum over each phase's volume."""
+    runs = runs_of(paper_theory(0.48, 10**7), 10**7, 1e-5)
+    tables = solve(runs, 2, pressures_of([0.85, 0.867]))
+    blend, volumes = Blend(20, 20, 5, 0.48, "exact"), 1 / np.linspace(0.84, 0.88, 40001)
+
+    def gibbs(phi, psi):  # for the four beads of a sticker
+        work = np.cumsum((5 - pressure_of(phi, psi / phi, 1 / volumes)) * np.gradient(volumes))
+        return float(printed.phantom(blend, mp.mpf(phi), mp.mpf(psi))) + 4 * (
+            work.min() - work[10000]
+        )
+
+    def potentials(phi, p, step=1e-3):
+        psi = phi * p
+        by_phi = (gibbs(phi + step, psi) - gibbs(phi - step, psi)) / (2 * step)
+        by_psi = (gibbs(phi, psi + step) - gibbs(phi, psi - step)) / (2 * step)
+        return np.array([by_phi, by_psi, gibbs(phi, psi) - phi * by_phi - psi * by_psi])
+
+    def imbalance(line):
+        ends = potentials(line.phi_dilute, line.p_dilute), potentials(line.phi_dense, line.p_dense)
+        return np.abs(ends[0] - ends[1]).max()
+
+    assert imbalance(tables.isobaric.iloc[16]) < 0.05 * imbalance(tables.binodal.iloc[16])
+    line, summary = tables.isobaric.iloc[16], tables.summary.iloc[0]
+    assert pressure_of(line.phi_dense, line.p_dense, line.density_dense) == pytest.approx(5)
+    assert summary.stiffness == pytest.approx(27)
+    assert summary.isobaric_critical_p < summary.critical_p
+
+
+def test_one_density_gives_no_isobaric_binodal_and_says_why(noisy):
+    tables = solve(noisy, 2, pressures_of([0.85]))
+    assert tables.isobaric.empty
+    assert "two densities" in tables.summary.isobaric_note[0]
 
 
 def test_errors_cover_the_scatter_between_noisy_data_sets():
@@ -153,7 +205,9 @@ def test_unsettled_runs_are_shown_but_neither_fitted_nor_spanned(noisy, tmp_path
     assert summary.inflation < 1.3
     assert summary.critical_p < tables.binodal.p_dense.max() <= 0.7
     assert (tables.binodal.filter(like="_err") > 0).all(axis=None)
-    assert "not equilibrated" in drawn(tables, tmp_path)
+    assert "not fitted" in drawn(tables, tmp_path)
+    renewed = runs.assign(bond_renewals=np.where(runs.phi < 0.4, 50, 5), stationary=runs.phi > 0.1)
+    assert solve(renewed, 2).summary.runs_fitted[0] == 44
 
 
 @pytest.mark.parametrize(

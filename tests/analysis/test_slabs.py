@@ -36,6 +36,8 @@ def test_the_plateaus_of_a_wandering_slab_are_those_put_in():
     assert all(0 < end.error < 0.03 for end in slab.ends.values())
     assert np.abs(slab.z[slab.plateau == "dense"]).max() < 16
     assert not slab.fault
+    density = len(MELTS[0].chain) / np.prod(BOX)
+    assert [one.mean for one in slab.densities.values()] == pytest.approx([density] * 2, rel=0.05)
 
 
 def test_a_pure_matrix_can_be_the_dilute_phase():

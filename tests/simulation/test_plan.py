@@ -9,7 +9,7 @@ from small_systems import STICKERS, protocol, run_plan, small_config
 
 from vitriblend import bundle, plan
 from vitriblend.config import load
-from vitriblend.errors import SimulationError
+from vitriblend.errors import InputError, SimulationError
 from vitriblend.simulation import melt, stopping
 from vitriblend.storage import state as state_file
 from vitriblend.storage.trajectory import Trajectory
@@ -154,3 +154,43 @@ def test_only_a_mixed_point_ends_its_settling_early(share, over):
     stage = protocol("fast").exchange("settle", 20_000, 1000)
     rows = [{"long_waves": share * growth} for growth in np.linspace(1, 1.02, 9)]
     assert stopping.is_over(stage, state, 1000, rows, state.vitrimer) == over
+
+
+def test_regions_stretch_stages_add_replicas_and_leave_out_second_starts():
+    regions = [
+        {"p": [0.4, 0.6], "settle": 2, "production": 3},
+        {"series": "mixed", "phi": 0.3, "p": 0.6, "production": 5, "replicas": 2},
+        {"series": "slab", "phi": [0.4, 1], "replicas": 0},
+    ]
+    grid = {"phi": [0.3, 0.5], "p": [0.2, 0.6]}
+    plain = plan.jobs(small_config(grid=grid))
+    jobs = plan.jobs(small_config(grid=grid, second_start={"from_p": 0.6}, regions=regions))
+    lengths = {
+        label: (job.stages[0].steps, job.stages[0].frame_every)
+        for (rule, label), job in jobs.items()
+        if rule == "production"
+    }
+    assert lengths == {
+        "mixed/phi0.300/replica1/p0.200": (600, 100),
+        "mixed/phi0.500/replica1/p0.200": (600, 100),
+        "mixed/phi0.300/replica1/p0.600": (3000, 500),
+        "mixed/phi0.300/replica2/p0.600": (3000, 500),
+        "mixed/phi0.500/replica1/p0.600": (1800, 300),
+        "slab/phi0.300/replica1/p0.600": (1800, 300),
+    }
+    assert jobs["settle", "mixed/phi0.500/replica1/p0.600"].steps == 400
+    assert all(job == jobs[key] for key, job in plain.items() if "p0.600" not in job.label)
+
+
+@pytest.mark.parametrize(
+    ("region", "message"),
+    [
+        ({"series": "slabs"}, "series has 'slabs', not one of mixed, slab"),
+        ({"replicas": 0}, "can only leave out second starts"),
+        ({"setle": 2}, "regions.setle is not a key"),
+        ({"p": [0.1, 0.2, 0.3]}, "regions.p has 3 values"),
+    ],
+)
+def test_a_bad_region_is_named(region, message):
+    with pytest.raises(InputError, match=message):
+        small_config(regions=[region])

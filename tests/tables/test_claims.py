@@ -31,7 +31,7 @@ NEED_THE_KINETICS = {"settled_by_half_way", "variance_falls"}
 def evidence_of(runs):
     """Runs as long as the paper's, in its box, with both fits at its k."""
     points = synthetic.points_of(runs, "paper")
-    routes = k_estimates(points, PAPER, Route("fit", 0.48, 0.02), synthetic.summary(0.48))
+    routes = k_estimates(points, PAPER, [Route("fit", 0.48, 0.02)], synthetic.summary(0.48))
     table = run_table(runs).assign(duration=1e6)
     histograms = curves.distribution(runs)
     return Evidence(PAPER, 1000, table, points, gel_points(points), routes, histograms)

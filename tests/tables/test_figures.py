@@ -46,7 +46,7 @@ def tables_of(runs, folder, measured=True):
         "histograms": curves.distribution(runs),
         "beads": curves.snapshots(runs, points),
         "propensities": bonding_propensity(points),
-        "routes": k_estimates(points, FULL, Route("fit"), summary),
+        "routes": k_estimates(points, FULL, [Route("fit")], summary),
     }
     for name, table in made.items():
         files.write(table, folder / f"{name}.csv")
@@ -133,7 +133,7 @@ def test_comparison_draws_each_point_once_in_its_class(tables):
     ]
     expected = tables.points[["phi", "p", "verdict", "equilibrated"]]
     assert sorted(drawn) == expected.to_numpy().tolist()
-    assert [(text.get_text(), text.xy) for text in axes.texts] == [("s", (0.9, 0.9))]
+    assert [(text.get_text(), text.xy) for text in axes.texts] == [("m", (0.9, 0.9))]
 
 
 def test_comparison_states_its_caveats(tables):

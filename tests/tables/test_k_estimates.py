@@ -8,15 +8,18 @@ from tables.synthetic import FULL, QUICK, diagram, grid, points_of, run
 from vitriblend.tables import fit
 from vitriblend.tables.binodals import ENDS, binodal_comparison
 from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
+from vitriblend.tables.state_points import run_table
+from vitriblend.tables.verdicts import Thresholds
+
+THEORY = [diagram(k) for k in fit._SOLVED]
 
 
-@pytest.fixture(autouse=True)
-def shared_diagrams(monkeypatch):
-    monkeypatch.setattr(fit, "PhaseDiagram", lambda blend: diagram(blend.k))
+def fitted(runs, setting=FULL):
+    return fit.fit_to_verdicts(run_table(runs), setting, Thresholds(), THEORY)
 
 
 def routes(runs, setting=QUICK, k=0.3):
-    table = k_estimates(points_of(runs), setting, Route("fit"), synthetic.summary(k))
+    table = k_estimates(points_of(runs), setting, [Route("fit")], synthetic.summary(k))
     return table.set_index("route")
 
 
@@ -54,16 +57,37 @@ def test_a_route_without_data_gives_a_reason_and_no_number():
 
 @pytest.mark.parametrize("k", [0.27, 0.48])
 def test_the_fit_recovers_the_k_behind_the_verdicts(k):
-    points = points_of(grid(ps=synthetic.NINETEEN_P[8:], k=k))
-    route, curve = fit.fit_to_verdicts(points, FULL, "linear")
+    runs = grid(ps=synthetic.NINETEEN_P[8:], k=k)
+    route, curve, _ = fitted(runs)
     assert abs(route.k - k) <= route.k_err < 0.03
     assert curve.contradicted.min() == 0
 
-    wrong = points.index[(points.phi == 0.9) & (points.p == 0.5)]
-    points.loc[wrong, "verdict"] = "separated"
-    again, curve = fit.fit_to_verdicts(points, FULL, "linear")
+    again, curve, _ = fitted([*runs, run(0.95, 0.5, correlation_tail=-0.4)])
     assert abs(again.k - k) <= again.k_err < 0.03
     assert curve.contradicted.min() == 1
+
+
+def test_the_fits_error_covers_a_k_that_moves_with_the_threshold():
+    def tail(phi, p):  # it passes -0.05, -0.1 and -0.15 on the binodals of these three k
+        return -0.02 - 0.055 * sum(p > synthetic.onset(k, phi) for k in (0.3, 0.5, 0.7))
+
+    points = [(phi, p) for phi in synthetic.NINE_PHI[:6] for p in synthetic.NINETEEN_P[8:]]
+    route, _, choices = fitted([run(*at, correlation_tail=tail(*at)) for at in points])
+    by_threshold = choices.groupby("tail_threshold").k.mean().tolist()
+    assert by_threshold == pytest.approx([0.7, 0.5, 0.3], abs=0.04)
+    assert (route.k, route.k_err) == pytest.approx((0.5, 0.2), abs=0.04)
+
+
+@pytest.mark.parametrize("k", [0.25, 0.45])
+def test_tie_lines_give_back_their_k(k):
+    slabs = synthetic.slabs(0.75, 0.8, 0.9, k=k)
+    route = fit.fit_to_tie_lines(slabs, THEORY)
+    assert abs(route.k - k) <= route.k_err < 0.02
+    ill_fitting = fit.fit_to_tie_lines(
+        slabs.assign(phi_dense=slabs.phi_dense + np.array([0.1, 0, -0.1])), THEORY
+    )
+    assert ill_fitting.k_err > 3 * route.k_err
+    assert fit.fit_to_tie_lines(slabs.assign(settled=False), THEORY).note == "no slab has settled"
 
 
 @pytest.mark.parametrize(
@@ -71,12 +95,12 @@ def test_the_fit_recovers_the_k_behind_the_verdicts(k):
     [
         (QUICK, [run(p=0.1), run(p=0.9, correlation_tail=-0.4)], "box is smaller"),
         (FULL, [run(p=0.1), run(p=0.2)], "both stable and separated"),
-        (FULL, [run(p=0.1), run(p=0.9, correlation_tail=-0.4, mobile=False)], "both stable"),
+        (FULL, [run(p=0.1, mobile=False), run(p=0.9, correlation_tail=-0.4)], "both stable"),
         (FULL, [run(p=0.1), run(p=0.9, correlation_tail=-0.4)], "reaches an end"),
     ],
 )
 def test_the_fit_gives_no_number_without_a_bound(setting, runs, reason):
-    route, _ = fit.fit_to_verdicts(points_of(runs), setting, "linear")
+    route, *_ = fitted(runs, setting)
     assert np.isnan(route.k)
     assert reason in route.note
 
@@ -88,9 +112,15 @@ def test_depth_has_the_sign_of_the_solver_s_own_answer():
 
 
 def test_binodals_made_from_the_theory_match_it_at_their_k_only():
-    made = synthetic.binodal(0.3), synthetic.summary(0.3), synthetic.slabs(0.72)
+    made = (
+        synthetic.binodal(0.3),
+        synthetic.binodal(0.3),
+        synthetic.summary(0.3),
+        synthetic.slabs(0.72),
+    )
     table = binodal_comparison(*made, FULL, 0.48, "linear")
-    assert table.feature.nunique() == 5
+    assert table.feature.nunique() == 8
+    assert (table.source == "small_boxes_isobaric").sum() == 8
     assert (table.source == "slab").sum() == 1
     for _, rows in table.set_index("source").groupby("feature"):
         ends = rows[list(ENDS)]
@@ -100,7 +130,7 @@ def test_binodals_made_from_the_theory_match_it_at_their_k_only():
 
 
 def test_without_a_measured_binodal_the_comparison_says_why():
-    made = synthetic.binodal().iloc[:0], synthetic.summary(None), synthetic.slabs()
+    made = *[synthetic.binodal().iloc[:0]] * 2, synthetic.summary(None), synthetic.slabs()
     table = binodal_comparison(*made, FULL, 0.48, "linear")
     assert set(table.source) == {"small_boxes", "theory"}
     boxes = table[table.source == "small_boxes"]

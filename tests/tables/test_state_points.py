@@ -4,9 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tables.synthetic import points_of, run
 
+from vitriblend.analysis.measurement import Correlation
 from vitriblend.tables import curves, files
 from vitriblend.tables.averages import pooled
-from vitriblend.tables.state_points import trusted
+from vitriblend.tables.replicas import error_check
+from vitriblend.tables.state_points import run_table, trusted, zero_crossing
 from vitriblend.tables.verdicts import Thresholds, verdict
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)
@@ -35,10 +37,10 @@ def starts(mixed, slab, mixed_flags=(), slab_flags=()):
         ("fast", -0.4, np.nan, 9.0, "borderline"),
         ("paper", -0.099, 0.05, 0.9, "stable"),
         ("paper", -0.101, 0.05, 1.6, "separated"),
-        ("paper", -0.02, 0.001, 1.2, "borderline"),
-        ("paper", -0.02, 0.001, 1.6, "borderline"),
-        ("paper", -0.4, 0.001, 1.2, "borderline"),
-        ("paper", -0.4, 0.001, 0.9, "borderline"),
+        ("paper", -0.099, 0.05, 1.2, "borderline"),
+        ("paper", -0.101, 0.05, 0.9, "borderline"),
+        ("paper", -0.02, 0.001, 1.6, "stable"),
+        ("paper", -0.4, 0.001, 0.9, "separated"),
         ("paper", np.nan, np.nan, 0.9, "borderline"),
     ],
 )
@@ -48,7 +50,7 @@ def test_verdict(method, tail, error, ratio, expected):
 
 def test_verdict_follows_the_configured_thresholds():
     assert verdict("fast", Thresholds(-0.3), -0.2, 0.01, 1) == "stable"
-    assert verdict("paper", Thresholds(-0.1, (2, 3)), 0, 0.01, 1.8) == "stable"
+    assert verdict("paper", Thresholds(-0.1, (2, 3)), -0.09, 0.01, 1.8) == "stable"
 
 
 @seeded
@@ -94,37 +96,79 @@ def test_starts_that_meet_need_no_mobility_but_must_be_stationary():
 
 
 @pytest.mark.parametrize(
-    ("mixed_flags", "slab_flags", "basis", "expected"),
+    ("mixed", "slab", "arrested", "expected", "why", "basis"),
     [
-        (["mobile"], ["mobile"], "slab", "separated"),
-        (["mobile"], [], "slab", "separated"),
-        ([], [], "slab", "separated"),
-        ([], ["mobile"], "mixed", "stable"),
-        (["mobile"], ["stationary"], "mixed", "stable"),
+        (-0.02, -0.4, "", "borderline", "both states persist", "mixed"),
+        (-0.02, -0.4, "mixed", "borderline", "arrested", "mixed"),
+        (-0.02, -0.4, "slab", "borderline", "arrested", "mixed"),
+        (-0.11, -0.4, "", "borderline", "near the threshold", "mixed"),
+        (-0.16, -0.03, "", "borderline", "near the threshold", "mixed"),
+        (-0.09, -0.11, "mixed slab", "borderline", "near the threshold", "both"),
+        (-0.15, -0.6, "mixed slab", "separated", "", "mixed"),
+        (-0.115, -0.125, "", "separated", "", "both"),
+        (-0.07, 0.0, "mixed", "stable", "", "slab"),
+        (-0.07, 0.0, "slab", "borderline", "arrested", "mixed"),
+        (-0.02, -0.03, "mixed slab", "stable", "", "both"),
     ],
 )
-def test_starts_that_disagree(mixed_flags, slab_flags, basis, expected):
-    row = starts(-0.02, -0.4, mixed_flags, slab_flags)
-    assert (row.equilibrated, row.starts_agree) == (False, False)
-    assert (row.verdict_from, row.verdict) == (basis, expected)
-    assert (row.verdict_mixed, row.verdict_slab) == ("stable", "separated")
-    assert (row.tail_mixed, row.tail_slab) == (-0.02, -0.4)
-    assert row.correlation_tail == getattr(row, f"tail_{basis}")
-    assert row.note.startswith("the two starts disagree")
+def test_two_starts(mixed, slab, arrested, expected, why, basis):
+    row = starts(mixed, slab, *(["mobile"] * (name in arrested) for name in ("mixed", "slab")))
+    assert (row.verdict, row.borderline_because, row.verdict_from) == (expected, why, basis)
+    assert (row.tail_mixed, row.tail_slab) == (mixed, slab)
+    shown = {"mixed": mixed, "slab": slab, "both": (mixed + slab) / 2}[basis]
+    assert row.correlation_tail == pytest.approx(shown)
+    assert row.equilibrated == row.starts_agree == (basis == "both")
 
 
-def test_starts_that_passed_each_other_are_borderline():
-    row = starts(-0.16, -0.03)
-    assert (row.verdict, row.verdict_from, row.equilibrated) == ("borderline", "both", False)
+tails = st.tuples(st.floats(-0.6, 0.05), st.floats(0.001, 0.1))
 
 
-def test_a_shared_verdict_is_evidence_even_if_the_values_differ():
-    table = points_of([run(correlation_tail=-0.15), run(start="slab", correlation_tail=-0.6)])
-    assert table[["verdict", "verdict_from", "equilibrated"]].to_numpy().tolist() == [
-        ["separated", "both", False]
+@seeded
+@given(tails, st.none() | tails, st.booleans(), st.booleans())
+def test_no_verdict_rests_on_a_start_that_stayed_as_it_was(mixed, slab, mobile, slab_mobile):
+    runs = [run(correlation_tail=mixed, mobile=mobile)]
+    runs += [run(start="slab", correlation_tail=slab, mobile=slab_mobile)] if slab else []
+    row = point(*runs)
+    assert (row.verdict == "borderline") == bool(row.borderline_because)
+    if row.verdict == "separated":
+        assert mixed[0] < -0.1
+    if row.verdict == "stable":
+        assert slab[0] >= -0.1 if slab else mobile
+
+
+def test_a_mixture_that_demixed_is_evidence_and_one_that_stood_still_is_none():
+    table = points_of([run(p=0.1, mobile=False), run(correlation_tail=-0.3, mobile=False)])
+    assert table.verdict.tolist() == ["borderline", "separated"]
+    assert trusted(table).p.tolist() == [0.5]
+
+
+def test_the_variance_ratio_has_a_class_of_its_own_with_the_papers_method():
+    row = point(run(variance_ratio=1.2), method="paper")
+    assert (row.verdict, row.variance_class) == ("stable", "borderline")
+    assert point(run(variance_ratio=1.2)).variance_class == ""
+
+
+def test_the_zero_crossing_is_that_of_a_cosine():
+    r = np.linspace(0, 30, 62)
+    zero = zero_crossing(Correlation(r, np.cos(r / 7), np.full(62, 0.01)))
+    assert (zero.mean, zero.error) == pytest.approx((7 * np.pi / 2, 0.07), rel=1e-3)
+    assert np.isnan(zero_crossing(Correlation(r, np.exp(-r), r)).mean)
+
+
+@pytest.mark.parametrize("understated", [1, 2])
+def test_the_check_of_errors_finds_how_far_they_are_understated(understated):
+    rng = np.random.default_rng(0)
+    runs = [
+        run(p=p, replica=replica, correlation_tail=(rng.normal(-p, 0.02), 0.02 / understated))
+        for p in (0.1, 0.2, 0.3)
+        for replica in range(60)
     ]
-    assert len(trusted(table)) == 1
-    assert trusted(points_of([run(mobile=False)])).empty
+    check = error_check(run_table([*runs, run(p=0.4)])).query("quantity == 'correlation_tail'")
+    assert check.p.fillna(0).tolist() == [0.1, 0.2, 0.3, 0]
+    assert (
+        abs(check.ratio.iloc[-1] - understated) < 2 * check.ratio_err.iloc[-1] < 0.12 * understated
+    )
+    assert error_check(run_table([run()])).empty
 
 
 def test_a_fading_slab_does_not_agree_although_its_tail_does():
@@ -161,7 +205,7 @@ def test_curves_average_replicas_and_keep_starts_apart():
 
 def test_snapshots_span_the_grid_and_show_the_start_behind_the_verdict():
     runs = [run(phi, p / 10) for phi in (0.1, 0.35, 0.6) for p in range(1, 10)]
-    runs.append(run(0.6, 0.9, "slab", correlation_tail=-0.4))
+    runs.append(run(0.6, 0.9, "slab", correlation_tail=0.05))
     shown = curves.snapshots(runs, points_of(runs))[["phi", "p", "start"]].drop_duplicates()
     assert len(shown) == 8
     assert (set(shown.phi), set(shown.p)) == ({0.35, 0.6}, {0.1, 0.5, 0.7, 0.9})

@@ -94,7 +94,7 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     lengths = {"settle_steps": 200, "production_steps": 600}
     project.run(
         second_start={"from_p": 0.6},
-        small_boxes={"chains": 20, "phi": [0.5], "p": [0.3], **lengths},
+        small_boxes={"chains": 20, "phi": [0.5], "p": [0.3], "compressed_p": 0.3, **lengths},
         slabs={"points": [{"phi": 0.5, "p": 0.6}], "chains": 40, "aspect": 2, **lengths},
     )
 
@@ -106,7 +106,9 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     assert table("state_points").verdict_slab.notna().tolist() == [False, True]
     assert table("free_energy").chains.tolist() == [20]
     assert table("slab_tie_lines").start.tolist() == ["sharp", "soft"]
-    assert (project.results / "figures" / "slab_profiles.png").stat().st_size > 0
+    assert table("pressure").density.tolist() == [0.85, 0.867]
+    for name in ("slab_profiles", "slab_snapshots"):
+        assert (project.results / "figures" / f"{name}.png").stat().st_size > 0
     settings = table("provenance").query("section == 'setting'").set_index("item").value
     assert settings[["system.chains", "small_boxes.chains", "slabs.chains"]].tolist() == [
         *("30", "20", "40")

@@ -66,6 +66,13 @@ def test_a_job_that_got_nowhere_fails_instead_of_queueing_for_ever(simulate, tmp
     assert "resources.max_job_minutes" in (tmp_path / "log").read_text()
 
 
+@pytest.mark.parametrize("status", [0, 1])
+def test_checkpoints_are_discarded_only_once_the_job_has_finished(status, simulate, tmp_path):
+    code = f"(folder / 'stage').mkdir(); (folder / 'stage' / '1.npz').touch(); sys.exit({status})"
+    assert simulate(code, "--discard-checkpoints") == status
+    assert (tmp_path / "saved" / "stage" / "1.npz").exists() == bool(status)
+
+
 def test_a_real_failure_is_not_requeued(simulate):
     assert simulate(f"{SAVE}; sys.exit(1)", "--queued") == 1
 

@@ -9,11 +9,14 @@ else:
 rule measured_binodal:
     """Fit the bonds' chemical potential, integrate it, and solve that free energy."""
     input:
-        measurements(*WEIGHED_SERIES),
+        boxes=measurements(*WEIGHED_SERIES),
+        compressed=measurements(kinds.COMPRESSED_BOX.name),
     output:
         points=f"{RESULTS}/tables/free_energy.csv",
         forms=f"{RESULTS}/tables/free_energy_forms.csv",
         binodal=f"{RESULTS}/tables/measured_binodal.csv",
+        pressures=f"{RESULTS}/tables/pressure.csv",
+        isobaric=f"{RESULTS}/tables/isobaric_binodal.csv",
         summary=f"{RESULTS}/tables/free_energy_summary.csv",
     log:
         f"{RESULTS}/logs/measured_binodal.log",

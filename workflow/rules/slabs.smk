@@ -12,6 +12,7 @@ rule slab_tables:
     output:
         tie_lines=f"{RESULTS}/tables/slab_tie_lines.csv",
         profiles=f"{RESULTS}/tables/slab_profiles.csv",
+        snapshots=f"{RESULTS}/tables/slab_snapshots.csv",
     log:
         f"{RESULTS}/logs/slab_tables.log",
     conda:
@@ -38,4 +39,18 @@ if SLAB_RUNS:
         script:
             "../scripts/slab_profiles.py"
 
-    TARGETS.extend(rules.slab_profiles.output)
+    rule slab_snapshots:
+        """Draw a slice along each slab, which shows any droplet inside it."""
+        input:
+            rules.slab_tables.output.snapshots,
+        output:
+            figure_outputs("slab_snapshots"),
+        log:
+            f"{RESULTS}/logs/slab_snapshots.log",
+        localrule: True
+        conda:
+            ENV
+        script:
+            "../scripts/slab_snapshots.py"
+
+    TARGETS += [*rules.slab_profiles.output, *rules.slab_snapshots.output]

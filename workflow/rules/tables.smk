@@ -16,6 +16,7 @@ rule state_points:
             labels={"table": "state_points"},
         ),
         runs=f"{TABLES}/runs.csv",
+        errors=f"{TABLES}/error_check.csv",
         distribution=f"{TABLES}/distribution.csv",
         correlation=f"{TABLES}/spatial_correlation.csv",
         variance=f"{TABLES}/density_variance.csv",
@@ -57,6 +58,8 @@ rule k_estimates:
     """Estimate the bonding propensity k by every route, the fit to the verdicts among them."""
     input:
         points=f"{TABLES}/state_points.csv",
+        runs=f"{TABLES}/runs.csv",
+        slabs=f"{TABLES}/slab_tie_lines.csv",
         summary=f"{TABLES}/free_energy_summary.csv",
     output:
         routes=report(
@@ -67,6 +70,7 @@ rule k_estimates:
         ),
         propensities=f"{TABLES}/bonding_propensity.csv",
         fit=f"{TABLES}/k_fit.csv",
+        choices=f"{TABLES}/k_fit_choices.csv",
     log:
         f"{RESULTS}/logs/k_estimates.log",
     localrule: True
@@ -74,6 +78,7 @@ rule k_estimates:
         ENV
     params:
         setting=SETTING,
+        thresholds=CONFIG["analysis"],
         loops=CONFIG["theory"]["loops"],
     script:
         "../scripts/k_estimates.py"
@@ -83,6 +88,7 @@ rule binodal_comparison:
     """Set the binodals of small boxes and of slabs beside the theory's, at two values of k."""
     input:
         binodal=f"{TABLES}/measured_binodal.csv",
+        isobaric=f"{TABLES}/isobaric_binodal.csv",
         summary=f"{TABLES}/free_energy_summary.csv",
         slabs=f"{TABLES}/slab_tie_lines.csv",
     output:

@@ -2,6 +2,7 @@ from vitriblend.analysis.measurement import Measurement
 from vitriblend.execution.logs import logged
 from vitriblend.tables import curves
 from vitriblend.tables.files import write
+from vitriblend.tables.replicas import error_check
 from vitriblend.tables.state_points import run_table, state_points
 from vitriblend.tables.verdicts import Thresholds
 
@@ -11,6 +12,7 @@ with logged(snakemake.log[0]):
     runs = run_table(measurements)
     points = state_points(runs, params.method, Thresholds(**params.thresholds))
     write(runs, output.runs)
+    write(error_check(runs), output.errors)
     write(points, output.points)
     write(curves.distribution(measurements), output.distribution)
     write(curves.spatial_correlation(measurements), output.correlation)

@@ -8,11 +8,12 @@ import numpy as np
 from vitriblend.analysis.equilibration import DRIFT_LEVEL
 from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Estimate
-from vitriblend.analysis.statistics import drift_p_value, estimate_ratio
+from vitriblend.analysis.statistics import drift_p_value, estimate, estimate_ratio
 from vitriblend.theory.phases import ENDS
 
-__all__ = ["Slab", "measure_slab"]
+__all__ = ["DENSITIES", "Slab", "measure_slab"]
 
+DENSITIES = {"density_dilute": "dilute", "density_dense": "dense"}
 LAYER = 1.0  # sigma
 MARGIN = 2.0  # interface widths left out on each side: then under 2% of the step remains
 THINNEST_PLATEAU = 3  # layers
@@ -30,6 +31,7 @@ class Slab:
     p: list[Estimate]
     plateau: np.ndarray  # for each layer "dense", "dilute" or ""
     ends: dict[str, Estimate]  # by the names in `ENDS`
+    densities: dict[str, Estimate]  # likewise, by the names in `DENSITIES`
     fault: str  # why there are no ends, or why they are not steady; else empty
 
 
@@ -57,8 +59,13 @@ def measure_slab(frames: Iterable[Frame]) -> Slab:
         pairs = [phase[kinds] for phase in (dilute, dense) for kinds in (_PHI, _P)]
         ratios = dict(zip(ENDS, pairs, strict=True))
         ends = {name: estimate_ratio(*pair) for name, pair in ratios.items()}
-        return Slab(z, phi, p, plateau, ends, _drift(ratios))
-    return Slab(z, phi, p, np.full(layers, ""), {}, fault)
+        volume = frame.box.prod() / layers
+        densities = {
+            name: estimate(counts[1][:, plateau == phase].mean(axis=1) / volume)
+            for name, phase in DENSITIES.items()
+        }
+        return Slab(z, phi, p, plateau, ends, densities, _drift(ratios))
+    return Slab(z, phi, p, np.full(layers, ""), {}, {}, fault)
 
 
 def _layer_counts(frame: Frame, centre: float) -> np.ndarray:

@@ -18,6 +18,7 @@ _ROUTES = {
     "same_chain": "same chain",
     "loop_probability": "loop probability",
     "fit": "fit to the verdicts",
+    "tie_lines": "fit to the tie-lines",
     "chemical_potential": "chemical potential",
 }
 _MEAN = {"color": "black", "linestyle": "--", "linewidth": 0.8}
@@ -68,7 +69,7 @@ def _ladder(axes: Axes, ladder: pd.DataFrame, column: str, look: panels.Look) ->
 
 
 def _overview(axes: Axes, routes: pd.DataFrame) -> None:
-    routes = routes.loc[list(_ROUTES)]
+    routes = routes.reindex(list(_ROUTES))
     places = np.arange(len(routes))
     axes.errorbar(routes.k, places, xerr=routes.k_err, fmt="o", color="black", ms=3, elinewidth=0.9)
     for place in places[routes.k.isna()]:

@@ -51,7 +51,7 @@ def free_energy(points: pd.DataFrame, binodal: pd.DataFrame, summary: pd.DataFra
     dot: panels.Look = {"marker": "o", "linestyle": "none", "markersize": 3}
     keys = [panels.key("run", **dot), panels.key(f"fit: {fit.form}", linewidth=0.8)]
     if not points.fitted.all():
-        keys.insert(1, panels.key("not equilibrated, so not fitted", mfc="white", **dot))
+        keys.insert(1, panels.key("not relaxed, so not fitted", mfc="white", **dot))
     panels.legend_below(figure, keys)
     return figure
 

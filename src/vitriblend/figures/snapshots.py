@@ -1,6 +1,8 @@
 """Slices through the box."""
 
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
@@ -23,28 +25,50 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
     figure.suptitle(panels.box_and_method(setting), fontsize=7, color=style.GREY)
     states = points.set_index(["phi", "p"])
     for axes, ((phi, p), cut) in zip(grid, beads.groupby(["phi", "p"]), strict=True):
-        discs = EllipseCollection(
-            1,
-            1,
-            0,
-            units="xy",
-            offsets=cut[["x", "y"]].to_numpy(),
-            offset_transform=axes.transData,
-            facecolors=[_BEADS[kind][1] for kind in cut.bead],
-            edgecolors="white",
-            linewidths=0.1,
-            rasterized=True,
-        )
-        axes.add_collection(discs)
-        axes.set(xlim=(0, cut.width.iloc[0]), ylim=(0, cut.height.iloc[0]), aspect="equal")
+        draw_beads(axes, cut)
         state = states.loc[phi, p]
         start = ", slab start" if cut.start.iloc[0] == "slab" else ""
         verdict = state.verdict if state.equilibrated else f"{state.verdict}, not equilibrated"
         axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}{start}\n{verdict}", fontsize=7, pad=3)
     panels.label_edges(list(grid), r"Position ($\sigma$)", r"Position ($\sigma$)")
-    entries = [
+    panels.legend_below(figure, bead_keys())
+    return figure
+
+
+def slab_snapshots(beads: pd.DataFrame) -> Figure:
+    """A row for each state point and a column for each start, with the long edge across."""
+    beads = beads.rename(columns={"x": "y", "y": "x", "width": "height", "height": "width"})
+    cuts, columns = beads.groupby(["phi", "p", "start"]), beads.start.nunique()
+    rows, shape = len(cuts) // columns, beads.height.max() / beads.width.max()
+    figure = style.new_figure(style.PAGE, 0.7 + rows * (0.3 + shape * style.PAGE / columns))
+    grid = figure.subplots(rows, columns, squeeze=False).ravel()
+    for axes, ((phi, p, start), cut) in zip(grid, cuts, strict=True):
+        draw_beads(axes, cut)
+        axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}, {start} start", pad=3)
+    panels.label_edges(list(grid), r"Position ($\sigma$)", r"($\sigma$)")
+    panels.legend_below(figure, bead_keys())
+    return figure
+
+
+def draw_beads(axes: Axes, cut: pd.DataFrame) -> Artist:
+    discs = EllipseCollection(
+        1,
+        1,
+        0,
+        units="xy",
+        offsets=cut[["x", "y"]].to_numpy(),
+        offset_transform=axes.transData,
+        facecolors=[_BEADS[kind][1] for kind in cut.bead],
+        edgecolors="white",
+        linewidths=0.1,
+        rasterized=True,
+    )
+    axes.set(xlim=(0, cut.width.iloc[0]), ylim=(0, cut.height.iloc[0]), aspect="equal")
+    return axes.add_collection(discs, autolim=False)
+
+
+def bead_keys() -> list[Artist]:
+    return [
         panels.key(label, color=colour, marker="o", markersize=6, linestyle="none")
         for label, colour in _BEADS.values()
     ]
-    panels.legend_below(figure, entries)
-    return figure

@@ -210,7 +210,7 @@ class _Ladder:
         melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
         melt += [f"{section}.{key}" for key in ("chains", "aspect") if key in self.section]
         return {
-            "build_melt": ["seed", *melt, *([] if self.kind.method else ["method"])],
+            "build_melt": ["seed", *melt, *(["method"] if self.kind.box == MAIN else [])],
             "push_off": ["stages.push_off.steps", "sampling.checkpoint_every"],
             "cure": ["system.stickers"],
         }.get(rule, [f"stages.{rule}.steps"])

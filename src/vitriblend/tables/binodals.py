@@ -11,7 +11,7 @@ from vitriblend.tables.setting import Setting
 from vitriblend.theory import Blend, Phase, PhaseDiagram
 from vitriblend.theory.phases import ENDS
 
-DENSE_CONVERSIONS = (0.7, 0.75, 0.8)
+DENSE_CONVERSIONS = (0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 VALUES = [f"{end}{suffix}" for end in ENDS for suffix in ("", "_err")]
 
 Row = dict[str, Any]
@@ -19,6 +19,7 @@ Row = dict[str, Any]
 
 def binodal_comparison(
     binodal: pd.DataFrame,
+    isobaric: pd.DataFrame,
     summary: pd.DataFrame,
     slabs: pd.DataFrame,
     setting: Setting,
@@ -36,12 +37,16 @@ def binodal_comparison(
 
     def predictions(dense_p: float) -> Iterator[Row]:
         yield {"source": "small_boxes", **_interpolated(binodal, dense_p)}
+        if len(isobaric):
+            yield {"source": "small_boxes_isobaric", **_interpolated(isobaric, dense_p)}
         for (source, value), diagram in diagrams.items():
             line = diagram.tie_line_with(dense_p)
             ends = _ends(line.dilute, line.dense) if line else {"note": "no such tie-line"}
             yield {"source": source, "k": value, **ends}
 
     critical: list[Row] = [{"source": "small_boxes", **_critical_point(fitted)}]
+    if len(isobaric):
+        critical.append({"source": "small_boxes_isobaric", **isobaric.iloc[0][VALUES]})
     for (source, value), diagram in diagrams.items():
         plait = diagram.plait
         ends = _ends(plait, plait) if plait else {"note": "no plait point"}

@@ -1,5 +1,6 @@
 """The local bonding propensity k, by every route."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -7,7 +8,6 @@ import pandas as pd
 
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.setting import Setting
-from vitriblend.tables.state_points import trusted
 from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
 
@@ -30,8 +30,7 @@ class Route:
 
 def stable_points(points: pd.DataFrame) -> pd.DataFrame:
     """The points that are surely one phase, as the relation between k and q requires."""
-    sure = trusted(points)
-    return sure[sure.verdict == STABLE]
+    return points[points.equilibrated & (points.verdict == STABLE)]
 
 
 def bonding_propensity(points: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +41,7 @@ def bonding_propensity(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def k_estimates(
-    points: pd.DataFrame, setting: Setting, fit: Route, summary: pd.DataFrame
+    points: pd.DataFrame, setting: Setting, fits: Sequence[Route], summary: pd.DataFrame
 ) -> pd.DataFrame:
     """Every route. `summary` is the one row that sums up the small boxes' free energy."""
     stable = stable_points(points)
@@ -51,7 +50,7 @@ def k_estimates(
         _from_loops("nearest", stable),
         _from_loops("same_chain", stable),
         _from_loop_probability(stable, setting),
-        fit,
+        *fits,
         _from_chemical_potential(summary.iloc[0]),
     ]
     return pd.DataFrame(map(asdict, routes)).astype({"points": "Int64"})

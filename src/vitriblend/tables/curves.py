@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement
+from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement, Snapshot
 from vitriblend.tables.averages import pooled_columns
 from vitriblend.tables.state_points import of_shown_start
 
@@ -71,12 +71,22 @@ def snapshots(measurements: Sequence[Measurement], points: pd.DataFrame) -> pd.D
     parts = []
     for key, (run, *_) in _replicas(measurements):
         if key["phi"] in rows and key["p"] in ladder:
-            (x, y), (width, height) = run.snapshot.positions.T.round(2), run.snapshot.extent
-            kinds = [BEAD_NAMES[kind] for kind in run.snapshot.kind]
-            columns = {"width": width, "height": height, "x": x, "y": y, "bead": kinds}
-            parts.append(pd.DataFrame(key | columns))
+            parts.append(bead_rows(key, run.snapshot))
     beads = pd.concat(parts, ignore_index=True)
     return of_shown_start(beads, chosen)[beads.columns]
+
+
+def slab_snapshots(measurements: Sequence[Measurement]) -> pd.DataFrame:
+    """A slice through the last frame of each slab's first replica."""
+    parts = [bead_rows(key, run.snapshot) for key, (run, *_) in _replicas(measurements)]
+    columns = ["phi", "p", "start", "width", "height", "x", "y", "bead"]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+
+
+def bead_rows(key: dict[str, Any], snapshot: Snapshot) -> pd.DataFrame:
+    (x, y), (width, height) = snapshot.positions.T.round(2), snapshot.extent
+    kinds = [BEAD_NAMES[kind] for kind in snapshot.kind]
+    return pd.DataFrame(key | {"width": width, "height": height, "x": x, "y": y, "bead": kinds})
 
 
 def _replicas(

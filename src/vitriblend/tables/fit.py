@@ -1,53 +1,122 @@
-"""The k whose binodal best divides the stable points from the separated ones."""
+"""The k that best fits the theory to the verdicts, or to the slabs' tie-lines."""
 
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import PchipInterpolator
 
 from vitriblend.tables.bonding import Route
 from vitriblend.tables.setting import Setting
-from vitriblend.tables.state_points import trusted
-from vitriblend.tables.verdicts import BORDERLINE, SEPARATED
+from vitriblend.tables.state_points import state_points
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, Thresholds
 from vitriblend.theory import Blend, PhaseDiagram
 
 LARGEST_K = 1.5
+THRESHOLD_FACTORS = (1, 0.5, 1.5)  # the paper calls its threshold a heuristic
+CHOICES = ["tail_threshold", "selection", "points", "k", "k_err", "contradicted"]
 _SOLVED = np.linspace(0, LARGEST_K, 16)  # the binodal moves smoothly with k, so it is interpolated
 _TRIED = np.linspace(0, LARGEST_K, 301)
 _RESAMPLES = 1000
 
 
-def fit_to_verdicts(
-    points: pd.DataFrame, setting: Setting, loops: str
-) -> tuple[Route, pd.DataFrame]:
-    """The fitted k, and the number of verdicts that each k contradicts.
+def diagrams(setting: Setting, loops: str) -> list[PhaseDiagram]:
+    """The theory at each k between which both fits interpolate. Each is solved when first asked."""
+    return [PhaseDiagram(Blend.simulated(asdict(setting), k, loops)) for k in _SOLVED]
 
-    The interval spans every k with the fewest contradictions, and the central 68% of the best
-    values when the points are resampled. `k` is its middle and `k_err` half its width.
+
+def fit_to_verdicts(
+    runs: pd.DataFrame, setting: Setting, limits: Thresholds, theory: Sequence[PhaseDiagram]
+) -> tuple[Route, pd.DataFrame, pd.DataFrame]:
+    """The fitted k, the verdicts that each k contradicts, and the fit for each choice of data.
+
+    The first choice gives k: the decided points, at the config's threshold. Its error adds, in
+    quadrature, half the range of k over all the choices.
     """
-    clear = trusted(points)
-    clear = clear[clear.verdict != BORDERLINE]
-    curve = pd.DataFrame(columns=["k", "contradicted"])
+    curve, table = pd.DataFrame(columns=["k", "contradicted"]), pd.DataFrame(columns=CHOICES)
     if setting.small_box:
         reason = "the box is smaller than the paper's, so its verdicts cannot be fitted"
-        return Route("fit", note=reason), curve
-    if clear.verdict.nunique() < 2:
+        return Route("fit", note=reason), curve, table
+    choices = list(_choices(runs, setting.method, limits))
+    count = len(decided := choices[0][2])
+    if decided.nunique() < 2:
         reason = "the verdicts cannot bound k without both stable and separated points"
-        return Route("fit", points=len(clear), note=reason), curve
+        return Route("fit", points=count, note=reason), curve, table
 
-    wrong = _predicted(clear, setting, loops) != (clear.verdict == SEPARATED).to_numpy()[:, None]
-    contradicted = wrong.sum(axis=0)
-    curve = pd.DataFrame({"k": _TRIED, "contradicted": contradicted})
-    low, high = _interval(wrong)
-    score = f"at best the theory contradicts {contradicted.min()} of {len(clear)} verdicts"
-    if low == 0 or high == LARGEST_K:
+    predicted = _predicted(runs.groupby(["phi", "p"]).size().reset_index(), theory)
+    wrong = [predicted[seen.index] != seen.to_numpy()[:, None] for *_, seen in choices]
+    rows = []
+    for (threshold, selection, seen), misses in zip(choices, wrong, strict=True):
+        low, high = _interval(misses) if seen.nunique() == 2 else (0, LARGEST_K)
+        fitted = (
+            ((low + high) / 2, (high - low) / 2) if 0 < low <= high < LARGEST_K else [np.nan] * 2
+        )
+        rows.append((threshold, selection, len(seen), *fitted, misses.sum(axis=0).min()))
+    table = pd.DataFrame(rows, columns=CHOICES)
+    curve = pd.DataFrame({"k": _TRIED, "contradicted": wrong[0].sum(axis=0)})
+    first, (low, high) = table.iloc[0], _interval(wrong[0])
+    score = f"at best the theory contradicts {first.contradicted} of {count} verdicts"
+    if np.isnan(first.k):
         reason = (
             f"the verdicts cannot bound k: the interval, {low:g} to {high:g}, reaches an end of "
             f"the range tried; {score}"
         )
-        return Route("fit", points=len(clear), note=reason), curve
-    note = f"interval {low:g} to {high:g}; {score}"
-    return Route("fit", (low + high) / 2, (high - low) / 2, len(clear), note), curve
+        return Route("fit", points=count, note=reason), curve, table
+    least, most = table.k.min(), table.k.max()
+    note = (
+        f"interval {low:g} to {high:g}; other points and thresholds give {least:g} to {most:g}; "
+        f"{score}"
+    )
+    return (
+        Route("fit", first.k, np.hypot(first.k_err, (most - least) / 2), count, note),
+        curve,
+        table,
+    )
+
+
+def _choices(
+    runs: pd.DataFrame, method: str, limits: Thresholds
+) -> Iterator[tuple[float, str, pd.Series]]:
+    """A threshold, a selection of points, and whether each of those counts as separated."""
+    for factor in THRESHOLD_FACTORS:
+        threshold = factor * limits.tail_threshold
+        points = state_points(runs, method, replace(limits, tail_threshold=threshold))
+        separated, decided = points.verdict == SEPARATED, points.verdict != BORDERLINE
+        yield threshold, "decided", separated[decided]
+        yield threshold, "equilibrated", separated[decided & points.equilibrated]
+        yield threshold, "all", points.tail_mixed.dropna() < threshold
+
+
+def fit_to_tie_lines(slabs: pd.DataFrame, theory: Sequence[PhaseDiagram]) -> Route:
+    """Least squares on both ends' phi, against the theory's tie-line with the same dense p."""
+    lines = slabs[slabs.settled.astype(bool)].dropna(subset=["phi_dilute_err", "phi_dense_err"])
+    lines = lines[lines.phi_dilute_err > 0]
+    if lines.empty:
+        return Route("tie_lines", points=0, note="no slab has settled")
+    ends = [[_ends(diagram, p) for p in lines.p_dense] for diagram in theory]
+    seen, errors = (
+        lines[[f"phi_dilute{s}", f"phi_dense{s}"]].to_numpy(float) for s in ("", "_err")
+    )
+    chi_square = (((PchipInterpolator(_SOLVED, ends)(_TRIED) - seen) / errors) ** 2).sum(
+        axis=(1, 2)
+    )
+    least, freedom = chi_square.min(), seen.size - 1
+    # Where the theory fits badly, the errors are widened until it would.
+    allowed = _TRIED[chi_square <= least + max(1, least / freedom)]
+    note = f"chi-square {least:.3g} for {freedom} degrees of freedom"
+    if allowed.min() == 0 or allowed.max() == LARGEST_K:
+        return Route("tie_lines", points=len(lines), note=f"the tie-lines cannot bound k; {note}")
+    error = (np.ptp(allowed) + _TRIED[1]) / 2
+    return Route("tie_lines", _TRIED[chi_square.argmin()], error, len(lines), note)
+
+
+def _ends(diagram: PhaseDiagram, dense_p: float) -> tuple[float, float]:
+    """Below the plait point the two ends have met there. With none, they are put at the middle."""
+    if line := diagram.tie_line_with(dense_p):
+        return line.dilute.phi, line.dense.phi
+    middle = diagram.plait.phi if diagram.plait else 0.5
+    return middle, middle
 
 
 def depth(points: pd.DataFrame, diagram: PhaseDiagram) -> np.ndarray:
@@ -64,10 +133,9 @@ def depth(points: pd.DataFrame, diagram: PhaseDiagram) -> np.ndarray:
     return np.array(depths)
 
 
-def _predicted(points: pd.DataFrame, setting: Setting, loops: str) -> np.ndarray:
+def _predicted(points: pd.DataFrame, theory: Sequence[PhaseDiagram]) -> np.ndarray:
     """Whether the theory demixes each point (rows) at each k tried (columns)."""
-    blends = (Blend.simulated(asdict(setting), k, loops) for k in _SOLVED)
-    depths = np.transpose([depth(points, PhaseDiagram(blend)) for blend in blends])
+    depths = np.transpose([depth(points, diagram) for diagram in theory])
     return np.array([np.interp(_TRIED, _SOLVED, row) > 0 for row in depths])
 
 

@@ -7,21 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.free_energy import binodal, relabelling
+from vitriblend.analysis.free_energy import binodal, pressure, relabelling
 from vitriblend.analysis.free_energy.boxes import Box
 from vitriblend.analysis.free_energy.fit import K_RANGE, Data, Ensemble, fit_all
+from vitriblend.theory import FreeEnergy
 
 RESAMPLES = 100
 FEWEST_PHIS, FEWEST_PS, FEWEST_POINTS = 3, 4, 12
 HIGHEST_FIRST_P = 0.3  # the integral starts at p = 0
+RENEWALS = 10  # of the bonds, which is all that W needs where whole chains are slow
 
 FITTED = ["constant_fit", "residual", "unbonded_fit", "unbonded_fit_err", "unbonded_residual"]
 FORMS = ["form", "parameters", "chi_square", "weight", "resamples", "k"]
+ISOBARIC = ("isobaric_critical_phi", "isobaric_critical_p")
+DENSITIES = ["density_dilute", "density_dense"]
 SUMMARY = [
     *("k", "k_err", "critical_phi", "critical_phi_err", "critical_p", "critical_p_err"),
     *("chains", "runs", "runs_fitted", "form", "chi_square", "degrees_of_freedom", "inflation"),
     *(f"relabelling_{field}" for field in asdict(relabelling.Check())),
     "note",
+    *(f"{name}{end}" for name in ("stiffness", *ISOBARIC) for end in ("", "_err")),
+    "isobaric_note",
 ]
 
 
@@ -33,12 +39,18 @@ class Tables:
     forms: pd.DataFrame
     binodal: pd.DataFrame
     summary: pd.DataFrame
+    pressures: pd.DataFrame
+    isobaric: pd.DataFrame
 
 
 def free_energy_tables(
-    runs: pd.DataFrame, system: Mapping[str, Any], seed: int, resamples: int = RESAMPLES
+    runs: pd.DataFrame,
+    pressures: pd.DataFrame,
+    system: Mapping[str, Any],
+    seed: int,
+    resamples: int = RESAMPLES,
 ) -> Tables:
-    """`runs` is from `boxes.collect`, and `system` is that section of the config."""
+    """The first two are from `collect`, and `system` is that section of the config."""
     length, stickers = system["chain_length"], len(system["stickers"])
     points = _constants(runs, Box.of(runs, length, stickers))
     used = points[points.fitted]
@@ -49,6 +61,10 @@ def free_energy_tables(
     }
     forms, curve = pd.DataFrame(columns=FORMS), pd.DataFrame(columns=binodal.COLUMNS)
     check = relabelling.Check()
+    ratio = length / system["matrix_length"]
+    contractions = pressure.fit(pressures, ratio == 1, resamples, seed)
+    isobaric = pd.DataFrame(columns=[*binodal.COLUMNS, *DENSITIES])
+    isobaric_note = "" if contractions else "needs pressures at two densities: see compressed_p"
 
     if not (note := _too_thin(points)):
         logs = np.log(used.constant), used.constant_err / used.constant
@@ -57,21 +73,54 @@ def free_energy_tables(
         forms = _forms(ensemble)
         points, check = _against_fit(points, ensemble, length, stickers)
         summary |= _fit_summary(ensemble, len(used))
-        ratio = length / system["matrix_length"]
-        best, *others = (
-            f.free_energy(stickers, ratio) for f in (ensemble.best, *ensemble.resamples)
-        )
+        energies = [f.free_energy(stickers, ratio) for f in (ensemble.best, *ensemble.resamples)]
         if ensemble.best.k > K_RANGE[1] / 2:
             summary |= {"k": np.nan, "k_err": np.nan}
             note = "K does not grow with phi"
         else:
-            curve, note = binodal.measured(best, others, used)
-    if len(curve):
-        for name in "phi", "p":
-            for suffix in "", "_err":
-                summary[f"critical_{name}{suffix}"] = curve[f"{name}_dense{suffix}"].iloc[0]
+            curve, note = binodal.measured(energies[0], energies[1:], used)
+            if contractions:
+                isobaric, isobaric_note = _isobaric(energies, contractions, length / stickers, used)
+    summary |= _critical_point(curve, "") | _critical_point(isobaric, "isobaric_")
     summary |= {f"relabelling_{key}": value for key, value in asdict(check).items()}
-    return Tables(points, forms, curve, pd.DataFrame([summary | {"note": note}], columns=SUMMARY))
+    summary |= {"note": note, "isobaric_note": isobaric_note or ("" if len(isobaric) else note)}
+    pressures = pressures.assign(pressure_fit=np.nan)
+    if contractions:
+        best, *others = contractions
+        summary["stiffness"] = best.stiffness
+        summary["stiffness_err"] = np.std([other.stiffness for other in others])
+        state = pressures[["phi_realised", "p_realised", "density"]].to_numpy().T
+        pressures["pressure_fit"] = best.pressure(*state)
+    overview = pd.DataFrame([summary], columns=SUMMARY)
+    return Tables(points, forms, curve, overview, pressures, isobaric)
+
+
+def _isobaric(
+    energies: list[FreeEnergy],
+    contractions: list[pressure.Contraction],
+    beads_per_sticker: float,
+    used: pd.DataFrame,
+) -> tuple[pd.DataFrame, str]:
+    """The binodal with both phases at the plain melt's pressure, and their densities."""
+    best, *others = (
+        contraction.added_to(energy, beads_per_sticker)
+        for energy, contraction in zip(energies, contractions, strict=True)
+    )
+    curve, note = binodal.measured(best, others, used)
+    densities = {
+        f"density_{end}": contractions[0].relaxed_density(curve[f"phi_{end}"], curve[f"p_{end}"])
+        for end in ("dilute", "dense")
+    }
+    return curve.assign(**densities), note
+
+
+def _critical_point(curve: pd.DataFrame, prefix: str) -> dict[str, float]:
+    return {
+        f"{prefix}critical_{name}{suffix}": curve[f"{name}_dense{suffix}"].iloc[0]
+        for name in ("phi", "p")
+        for suffix in ("", "_err")
+        if len(curve)
+    }
 
 
 def _constants(runs: pd.DataFrame, box: Box) -> pd.DataFrame:
@@ -83,7 +132,9 @@ def _constants(runs: pd.DataFrame, box: Box) -> pd.DataFrame:
         p_midpoint=box.p,
         constant=constant,
         constant_err=error,
-        fitted=runs.equilibrated & (constant > 0) & (error > 0),
+        fitted=(runs.equilibrated | (runs.stationary & (runs.bond_renewals >= RENEWALS)))
+        & (constant > 0)
+        & (error > 0),
         **dict.fromkeys(FITTED, np.nan),
     )
 

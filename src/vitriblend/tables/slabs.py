@@ -11,7 +11,7 @@ import pandas as pd
 
 from vitriblend.analysis.measurement import Equilibration, Measurement
 from vitriblend.analysis.runs import frames_of
-from vitriblend.analysis.slabs import Slab, measure_slab
+from vitriblend.analysis.slabs import DENSITIES, Slab, measure_slab
 from vitriblend.plan.kinds import SHARP, SOFT
 from vitriblend.storage.trajectory import Trajectory
 from vitriblend.tables.averages import agree, pooled
@@ -24,6 +24,7 @@ TIE_LINE_COLUMNS = [
     *POINT,
     *(name + suffix for name in ENDS for suffix in ("", "_err")),
     *("survived", "settled", "starts_agree", "replicas", "note"),
+    *(name + suffix for name in DENSITIES for suffix in ("", "_err")),
 ]
 PROFILE_COLUMNS = [
     *POINT,
@@ -60,8 +61,8 @@ def _tie_line(replicas: list[tuple[Slab, Equilibration]]) -> dict[str, Any]:
     faults += [test.reason for _, test in replicas if not test.equilibrated]
     row: dict[str, Any] = {"survived": survived, "settled": not faults, "replicas": len(replicas)}
     row["note"] = "; ".join(dict.fromkeys(faults))
-    for name in ENDS if survived else ():
-        ends = [slab.ends[name] for slab, _ in replicas]
+    for name in (*ENDS, *DENSITIES) if survived else ():
+        ends = [(slab.ends | slab.densities)[name] for slab, _ in replicas]
         row[name], row[f"{name}_err"] = pooled([e.mean for e in ends], [e.error for e in ends])
     return row
 

@@ -7,10 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.measurement import Measurement
-from vitriblend.plan.kinds import MAIN, in_box
+from vitriblend.analysis.measurement import Correlation, Estimate, Measurement
+from vitriblend.plan.kinds import MAIN, MIXED, SLAB, in_box
 from vitriblend.tables import averages
-from vitriblend.tables.verdicts import SEPARATED, STABLE, Thresholds, verdict
+from vitriblend.tables.verdicts import (
+    BORDERLINE,
+    SEPARATED,
+    STABLE,
+    Reading,
+    Thresholds,
+    point_verdict,
+    tail_class,
+    variance_class,
+    verdict,
+)
 
 QUANTITIES = (
     "q_nearest",
@@ -26,6 +36,7 @@ QUANTITIES = (
     "variance_ratio",
     "loop_probability",
     "temperature",
+    "correlation_zero",
 )
 # The tail is normalised, so it is blind to a pattern that fades: the variance must agree too.
 COMPARED = ("correlation_tail", "variance")
@@ -37,8 +48,9 @@ def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
     for run in measurements:
         row = {key: run.meta[key] for key in ("phi", "p", "series", "replica")}
         row |= {f"{key}_realised": run.estimates[key].mean for key in ("phi", "p")}
+        estimates = run.estimates | {"correlation_zero": zero_crossing(run.correlation)}
         for key in QUANTITIES:
-            row |= {key: run.estimates[key].mean, f"{key}_err": run.estimates[key].error}
+            row |= {key: estimates[key].mean, f"{key}_err": estimates[key].error}
         row |= {
             "duration": run.frames["time"][-1],
             "measured_frames": int(run.frames["measured"].sum()),
@@ -51,14 +63,25 @@ def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
     return table.sort_values(["phi", "p", "start", "replica"], ignore_index=True)
 
 
+def zero_crossing(curve: Correlation) -> Estimate:
+    """The distance at which the correlation first reaches zero."""
+    below = np.flatnonzero(curve.mean <= 0)
+    if not len(below):
+        return Estimate(np.nan, np.nan)
+    pair = [below[0], below[0] - 1]
+    distance, value = curve.distance[pair], curve.mean[pair]
+    slope = float(np.diff(value)[0] / np.diff(distance)[0])
+    return Estimate(float(np.interp(0, value, distance)), float(curve.error[pair].mean() / -slope))
+
+
 def state_points(runs: pd.DataFrame, method: str, limits: Thresholds) -> pd.DataFrame:
     """Replicas and starts combined, with a verdict for each point."""
     return pd.DataFrame(_point(group, method, limits) for _, group in runs.groupby(["phi", "p"]))
 
 
 def trusted(points: pd.DataFrame) -> pd.DataFrame:
-    """The points whose verdict is evidence: equilibrated, or the same from opposite starts."""
-    return points[points.equilibrated | (points.verdict_mixed == points.verdict_slab)]
+    """The points that are evidence: those with a verdict, and borderline ones at equilibrium."""
+    return points[points.equilibrated | (points.verdict != BORDERLINE)]
 
 
 def of_shown_start(curves: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
@@ -68,40 +91,33 @@ def of_shown_start(curves: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class _Pool:
+class _Pool(Reading):
     """Some runs of one point, taken together."""
 
     values: dict[str, float]
-    verdict: str
     stationary: bool
-    equilibrated: bool
 
 
 def _pool(runs: pd.DataFrame, method: str, limits: Thresholds) -> _Pool:
     values: dict[str, float] = {}
     for key in QUANTITIES:
         values[key], values[f"{key}_err"] = averages.pooled(runs[key], runs[f"{key}_err"])
-    votes = (values[key] for key in ("correlation_tail", "correlation_tail_err", "variance_ratio"))
-    stationary = bool(runs.stationary.all())
-    return _Pool(
-        values, verdict(method, limits, *votes), stationary, stationary and bool(runs.mobile.all())
-    )
+    votes = [values[key] for key in ("correlation_tail", "correlation_tail_err", "variance_ratio")]
+    classes = verdict(method, limits, *votes), tail_class(limits, votes[0])
+    return _Pool(*classes, bool(runs.mobile.all()), values, bool(runs.stationary.all()))
 
 
 def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any]:
     starts = {str(name): _pool(group, method, limits) for name, group in runs.groupby("start")}
-    mixed, slab = starts["mixed"], starts.get("slab")
-    if slab is None:
-        basis, chosen, agree = "mixed", mixed, None
-        equilibrated, outcome = mixed.equilibrated, mixed.verdict
+    mixed, slab = starts[MIXED.name], starts.get(SLAB.name)
+    agree = None if slab is None else _agree(mixed, slab)
+    met = _pool(runs, method, limits) if agree else None
+    outcome, why = point_verdict(mixed, slab, met)
+    if met:
+        basis, chosen, equilibrated = "both", met, met.stationary
     else:
-        agree = _agree(mixed, slab)
-        # Opposite starts that meet cannot be arrested, so they need no other proof of mobility.
-        equilibrated = agree and mixed.stationary and slab.stationary
-        same = mixed.verdict == slab.verdict
-        basis = "both" if agree or same else _better_start(mixed, slab)
-        chosen = starts.get(basis) or _pool(runs, method, limits)
-        outcome = mixed.verdict if same and not agree else chosen.verdict
+        basis = SLAB.name if slab and outcome == STABLE else MIXED.name
+        chosen, equilibrated = starts[basis], slab is None and mixed.stationary and mixed.mobile
 
     row = runs.iloc[0][["phi", "p"]].to_dict()
     row |= {"verdict": outcome, "equilibrated": equilibrated, **chosen.values}
@@ -115,22 +131,16 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
         for suffix in ("", "_err"):
             tail = start.values[f"correlation_tail{suffix}"] if start else np.nan
             row[f"tail_{name}{suffix}"] = tail
+    row["borderline_because"] = why
+    row["variance_class"] = (
+        variance_class(limits, row["variance_ratio"]) if method == "paper" else ""
+    )
     return row | {"note": "" if equilibrated else _faults(runs, agree)}
 
 
 def _agree(mixed: _Pool, slab: _Pool) -> bool:
     opposite = {mixed.verdict, slab.verdict} == {STABLE, SEPARATED}
     return not opposite and averages.agree(mixed.values, slab.values, COMPARED)
-
-
-def _better_start(mixed: _Pool, slab: _Pool) -> str:
-    """The start to believe, when the two differ in both their values and their verdicts."""
-    if mixed.values["correlation_tail"] < slab.values["correlation_tail"]:
-        return "both"  # they have passed each other, so neither is held by where it began
-    # A tie goes to the slab: a mixed state can last behind a nucleation barrier, while nothing
-    # but slowness keeps a slab from dissolving.
-    ranks = [(start.equilibrated, start.stationary) for start in (mixed, slab)]
-    return "mixed" if ranks[0] > ranks[1] else "slab"
 
 
 def _faults(runs: pd.DataFrame, agree: bool | None) -> str:

@@ -1,9 +1,11 @@
-"""Whether a state is stable, borderline or separated."""
+"""Whether a state is stable, borderline or separated. docs/outputs.md has the rules in words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 STABLE, BORDERLINE, SEPARATED = "stable", "borderline", "separated"
+NEAR, PERSISTENT, ARRESTED = "near the threshold", "both states persist", "arrested"
+CLEAR = 2  # errors between a value and its threshold
 
 
 @dataclass(frozen=True)
@@ -14,17 +16,58 @@ class Thresholds:
     variance_thresholds: Sequence[float] = (1.0, 1.5)
 
 
-def verdict(method: str, limits: Thresholds, tail: float, tail_err: float, ratio: float) -> str:
-    """The class of a state with this correlation tail and this ratio of final to first variance.
+@dataclass(frozen=True)
+class Reading:
+    """What some runs of one point show."""
 
-    With `paper` both vote, and must be of one mind. With `fast` the first frame is not the paper's
-    aged network, so the ratio has no say, and the tail must be two errors clear of the threshold.
-    A value that is missing (NaN) fails every comparison and leaves the state borderline.
-    """
+    verdict: str
+    side: str  # of the threshold, however narrowly
+    mobile: bool
+
+
+def tail_class(limits: Thresholds, tail: float, error: float = 0.0) -> str:
+    """A value that is missing (NaN) fails both comparisons, and so is borderline."""
     margin = tail - limits.tail_threshold
-    if method == "paper":
-        low, high = limits.variance_thresholds
-        stable, separated = margin >= 0 and ratio < low, margin < 0 and ratio > high
-    else:
-        stable, separated = margin > 2 * tail_err, margin < -2 * tail_err
-    return STABLE if stable else SEPARATED if separated else BORDERLINE
+    return (
+        STABLE if margin >= CLEAR * error else SEPARATED if margin < -CLEAR * error else BORDERLINE
+    )
+
+
+def variance_class(limits: Thresholds, ratio: float) -> str:
+    low, high = limits.variance_thresholds
+    return STABLE if ratio < low else SEPARATED if ratio > high else BORDERLINE
+
+
+def verdict(method: str, limits: Thresholds, tail: float, tail_err: float, ratio: float) -> str:
+    """The class of a state with this correlation tail, and this ratio of late to first variance.
+
+    The tail decides. With `paper` the ratio can confirm a tail that is too near its threshold. With
+    `fast` the first frame is not the paper's aged network, so the ratio has no say.
+    """
+    side = tail_class(limits, tail)
+    if method == "paper" and variance_class(limits, ratio) == side:
+        return side
+    return tail_class(limits, tail, tail_err)
+
+
+def point_verdict(mixed: Reading, slab: Reading | None, met: Reading | None) -> tuple[str, str]:
+    """A point's verdict, and why if it is borderline. `met` pools the two starts, if they agree.
+
+    Only a start that has left its own state counts: a mixture that demixed, or a slab that
+    dissolved. With no slab, a mixture counts once its chains have been renewed.
+    """
+    starts = [mixed, slab] if slab else [mixed]
+
+    def shown(outcome: str, by: Reading) -> bool:
+        is_clear = by.verdict == outcome or (met is not None and met.verdict == outcome)
+        return is_clear and all(start.side == outcome for start in starts)
+
+    if shown(SEPARATED, mixed):
+        return SEPARATED, ""
+    # Opposite starts that meet cannot be arrested, so they need no other proof of mobility.
+    if shown(STABLE, starts[-1]) and (met or starts[-1].mobile):
+        return STABLE, ""
+    if not (met or all(start.mobile for start in starts)):
+        return BORDERLINE, ARRESTED
+    persist = slab and (mixed.verdict, slab.verdict) == (STABLE, SEPARATED)
+    return BORDERLINE, PERSISTENT if persist else NEAR

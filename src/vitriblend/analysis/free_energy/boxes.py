@@ -16,7 +16,7 @@ from vitriblend.theory.jets import Number
 COLUMNS = [
     *("phi", "p", "replica", "chains", "beads", "vitrimer_chains", "bonds"),
     *("bond_weight", "bond_weight_err", "unbonded_fraction", "unbonded_fraction_err"),
-    "equilibrated",
+    *("equilibrated", "stationary", "bond_renewals"),
 ]
 
 
@@ -60,6 +60,8 @@ def collect(measurements: Iterable[Measurement]) -> pd.DataFrame:
         row = {key: run.meta[key] for key in COLUMNS[:7]}
         for key in "bond_weight", "unbonded_fraction":
             row |= {key: run.estimates[key].mean, f"{key}_err": run.estimates[key].error}
-        rows.append(row | {"equilibrated": run.equilibration.equilibrated})
-    table = pd.DataFrame(rows, columns=COLUMNS).astype({"equilibrated": bool})
+        row |= {key: getattr(run.equilibration, key) for key in ("equilibrated", "stationary")}
+        duration = np.ptp(run.frames["time"][run.frames["measured"]])
+        rows.append(row | {"bond_renewals": run.estimates["exchange_rate"].mean * duration})
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"equilibrated": bool, "stationary": bool})
     return table.sort_values(["phi", "p", "replica"], ignore_index=True)
