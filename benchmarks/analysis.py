@@ -13,11 +13,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from vitriblend.analysis.files import measure_files
 from vitriblend.analysis.runs import measure_run
 from vitriblend.analysis.series import measure
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "analysis"))
 from blends import random_blend, store_run
+from lammps_files import TYPES, data_text, dump_text
 
 
 def gel(beads):
@@ -32,15 +34,28 @@ def seconds_per_frame(frame, frames=20):
     return (time.process_time() - start) / frames
 
 
-def stored_run(frame, frames):
-    """Seconds a frame and peak bytes, for a run read from its files."""
+def stored_run(folder, frame, frames):
+    store_run(folder, [frame] * frames)
+    return lambda: measure_run(folder)
+
+
+def text_dump(folder, frame, frames):
+    data, dump, one = folder / "blend.data", folder / "run.dump", dump_text([frame])
+    data.write_text(data_text(frame))
+    with dump.open("w") as file:
+        file.writelines(one.replace("\n0\n", f"\n{step}\n", 1) for step in range(frames))
+    return lambda: measure_files(data, [dump], TYPES, skip=0)
+
+
+def from_disk(write, frame, frames):
+    """Seconds a frame and peak bytes. `write` stores the frames, and gives what measures them."""
     with TemporaryDirectory() as folder:
-        store_run(folder, [frame] * frames)
+        read = write(Path(folder), frame, frames)
         start = time.process_time()
-        measure_run(folder)
+        read()
         seconds = (time.process_time() - start) / frames
         tracemalloc.start()
-        measure_run(folder)
+        read()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     return seconds, peak
@@ -53,10 +68,11 @@ def main():
         frame = gel(beads)
         seconds = min(seconds_per_frame(frame) for _ in range(2))
         print(f"{beads:7}  {1e3 * seconds:10.1f}  {1e6 * seconds / beads:19.2f}")
-    print("\n40,000 beads, read from disk\n frames  ms a frame  peak MB")
-    for frames in (10, 40, 160):
-        seconds, peak = stored_run(gel(40_000), frames)
-        print(f"{frames:7}  {1e3 * seconds:10.1f}  {peak / 1e6:7.1f}")
+    for write, name, counts in ((stored_run, "run", (10, 160)), (text_dump, "dump", (10, 40))):
+        print(f"\n40,000 beads, read from a {name}\n frames  ms a frame  peak MB")
+        for frames in counts:
+            seconds, peak = from_disk(write, gel(40_000), frames)
+            print(f"{frames:7}  {1e3 * seconds:10.1f}  {peak / 1e6:7.1f}")
 
 
 if __name__ == "__main__":

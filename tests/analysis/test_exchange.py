@@ -17,6 +17,7 @@ from analysis.lammps_files import (
     measure_texts,
     notes,
 )
+from projects import CHECKOUT
 
 from vitriblend.analysis.files import measure_files
 from vitriblend.analysis.runs import measure_run
@@ -146,6 +147,7 @@ def test_positions_may_be_rarer_than_bonds(run):
     every = measure_files(folder / "start.data", [folder / "run.lammpsdump"], RETYPED)
     result = measure_files(folder / "start.data", [folder / "rare", folder / "usual"], RETYPED)
     assert_follows(result, run)
+    assert "Atom types change" in notes(every)
     assert result.estimates["variance"].mean == every.frames["variance"][[4, 8]].mean()
     assert np.isfinite(result.frames["wrapping_probability"]).tolist() == [1, 0, 0, 0] * 2 + [1]
 
@@ -236,6 +238,16 @@ def test_a_universe_of_the_workflows_run_has_each_frames_labels(tmp_path):
     expected = measure_run(tmp_path).estimates
     for key in ("variance", "k_same_chain", "rmw", "wrapping_probability", "loop_probability"):
         assert results[key] == pytest.approx(expected[key].mean, 1e-2), key
+
+
+def test_the_manuals_example_runs(run, tmp_path, monkeypatch):
+    names = {"start.data": "blend.data", "run.dcd": "run.dcd", "usual": "bonds.dump"}
+    for name, link in names.items():
+        (tmp_path / link).symlink_to(run[0] / name)
+    monkeypatch.chdir(tmp_path)
+    manual = (CHECKOUT / "docs" / "analyse.md").read_text()
+    exec(manual.split("```python")[1].split("```")[0], variables := {})
+    assert variables["results"].p == pytest.approx(run[2]["p"][4:].mean())
 
 
 def test_a_universe_built_in_memory_is_measured_and_checked():

@@ -89,7 +89,7 @@ DUMPS = {
 }
 
 
-@pytest.fixture(scope="module", params=[None, (3.0, -2.0, 4.0)], ids=["upright", "tilted"])
+@pytest.fixture(scope="module", params=[None, (3.07, -2.13, 3.91)], ids=["upright", "tilted"])
 def by_lammps(tmp_path_factory, request):
     """A folder of files that LAMMPS wrote, and the frames that it held in memory meanwhile."""
     folder, tilt = tmp_path_factory.mktemp("lammps"), request.param
@@ -240,6 +240,8 @@ SHUFFLED = replace(FRAME, positions=FRAME.positions[::-1][np.r_[7 : len(FRAME.ch
         ({"data": "Some notes\n"}, "not a LAMMPS data file"),
         ({"data": DUMP, "dump": DATA}, "looks like a dump"),
         ({"dump": "Some notes\n"}, "neither"),
+        ({"dump": b"CDF\5" + bytes(40)}, "NetCDF 5"),
+        ({"dump": b"CDF\2" + bytes(9)}, "damaged"),
         ({"dump": ""}, "is empty"),
         ({"dump": b"\xf6" + b"\xff" * 7 + b"DUMPCUSTOM\1\0"}, "binary2txt"),
         ({"dump": DUMP.replace("ITEM: TIMESTEP\n100\n", "")}, "follows a frame's"),
@@ -264,6 +266,7 @@ SHUFFLED = replace(FRAME, positions=FRAME.positions[::-1][np.r_[7 : len(FRAME.ch
         ({"sigma": float("nan")}, "sigma"),
     ],
 )
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 def test_bad_input_is_refused_with_its_cause(tmp_path, files, cause):
     options = {"data": DATA, **files}
     texts = [options.pop(key) for key in ("data", "dump") if key in options]

@@ -74,6 +74,7 @@ def test_the_smallest_box_is_the_one_that_the_analysis_needs():
         ("name: no", "name: 'no'"),
         ("name: 2026-01-02", "name: '2026-01-02'"),
         ("seed: 0042", "seed: 42"),
+        ("seed:\N{NO-BREAK SPACE}42", "seed: 42"),
         ("%YAML 1.1\n---\nseed: 0042", "seed: 42"),
         ("system: {stickers: [002, 008, 010]}", "system: {stickers: [2, 8, 10]}"),
         ("seed:\t5\t# second try\n\t\n\t# more\nreplicas: 2\t", "{seed: 5, replicas: 2}"),

@@ -22,6 +22,7 @@ class Limits:
     remarks: list[str] = field(default_factory=list)
     stretched: int = 0  # cross-links too long for a bond, in a frame that lists them
     parted: int = 0  # the system's cross-links that are apart in a frame
+    retyped: bool = False  # a frame without bonds has other atom types than the system
     backbones_change: bool = False
     crosslinkers: int = 0
     capped: int = 0  # stickers on a cross-linker that joins them to no other
@@ -124,3 +125,5 @@ class Limits:
                 "exchanged, and the trajectory's network is not the one measured. To follow it, "
                 "give each frame's bonds too."
             )
+        elif self.retyped:
+            yield "Atom types change. If that is as bonds form, give each frame's bonds too."

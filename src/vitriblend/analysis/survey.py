@@ -54,6 +54,8 @@ class Survey:
             limits.see_positions(frame)
         if self._fixed and positions and positions.coordinates:
             limits.parted = max(limits.parted, self._blend.parted(positions.coordinates))
+            if positions.types is not None:
+                limits.retyped |= not np.array_equal(positions.types, self._blend.system.types)
         self._series.add(frame)
 
     def result(

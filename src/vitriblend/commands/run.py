@@ -119,8 +119,10 @@ def _readable(path: Path) -> Path:
     """The config file, or a copy as JSON if Snakemake's reader, PyYAML on UTF-8, would fail."""
     content = files.read(path)
     try:
-        yaml.safe_load(path.read_text(encoding="utf-8"))
+        readable = isinstance(yaml.safe_load(path.read_text(encoding="utf-8")), dict)
     except (yaml.YAMLError, ValueError):
+        readable = False
+    if not readable:
         text = json.dumps(content, indent=2)
         path = Path(".snakemake", f"config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
         path.parent.mkdir(exist_ok=True)

@@ -47,6 +47,7 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def _parse(text: str) -> Any:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     # YAML allows a tab wherever it does not indent, and the library in few of those places.
     lines = (re.split(r"(?=[^ \t])|$", line, maxsplit=1) for line in re.split(r"\r\n?|\n", text))
     text = "\n".join(

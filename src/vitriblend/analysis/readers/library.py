@@ -1,5 +1,7 @@
 """DCD, XTC and every other trajectory that MDAnalysis reads."""
 
+import sys
+import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -63,8 +65,16 @@ def _as_input_errors(where: object) -> Iterator[None]:
         except InputError:
             raise
         except Exception as error:
+            _discard_reader(error)
             reason = (str(error).strip() or type(error).__name__).splitlines()[0]
             raise InputError(f"{where} is truncated, damaged or unreadable: {reason}") from error
+
+
+def _discard_reader(error: Exception) -> None:
+    """A reader that failed to open fails again as it is freed, and would print a traceback."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    traceback.clear_frames(error.__traceback__)
+    sys.unraisablehook = hook
 
 
 @contextmanager

@@ -60,6 +60,8 @@ def _source(path: Path, system: System, bond_lists: BondLists) -> Source:
             return xyz_source(path, system)
         case "binary dump":
             raise InputError(f"{path} is a binary dump: make text of it with LAMMPS's binary2txt")
+        case "NetCDF 5":
+            raise InputError(f"{path} is NetCDF 5, which MDAnalysis does not read: export a dump")
         case "restart":
             raise InputError(f"{path} is a restart file: convert it with lmp -restart2data")
     return library_source(path, kind, system)

@@ -29,6 +29,7 @@ _MARKS = {
     "dcd": (4, b"CORD"),
     "xtc": (0, (1995).to_bytes(4, "big")),
     "trr": (0, (1993).to_bytes(4, "big")),
+    "NetCDF 5": (0, b"CDF\5"),
     "ncdf": (0, b"CDF"),
     "binary dump": (8, b"DUMP"),
     "restart": (0, b"LammpS RestartT"),

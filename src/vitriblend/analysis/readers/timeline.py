@@ -143,8 +143,9 @@ def _entries(sources: list[Source], notes: list[str]) -> _Stream:
         steps = [step for source in sources for step in source.steps]
         numbers = np.array([numbers_in(source.path) for source in sources], object)
         varying = numbers[:, (numbers != numbers[0]).any(axis=0)]
-        # One file a frame, and nothing in them that tells them apart.
-        if len(steps) == len(sources) and len(set(steps)) == 1 and varying.shape[1] == 1:
+        # One file a frame, and no steps in them to tell them apart.
+        unknown = None in steps or len(set(steps)) == 1
+        if len(steps) == len(sources) and unknown and varying.shape[1] == 1:
             notes.append("Each file's step is taken to be the number in its name.")
             return [(n, (source, 0)) for n, source in zip(varying[:, 0], sources, strict=True)]
     return [(step, (source, i)) for source in sources for i, step in enumerate(source.steps)]
