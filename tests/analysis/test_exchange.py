@@ -127,6 +127,7 @@ def test_bond_lists_in_any_columns_and_of_any_group(run, name):
     assert_follows(result, run)
     assert np.isnan(result.estimates["wrapping_probability"].mean)
     assert "No wrapping_probability" in notes(result)
+    assert "too low" not in notes(result)
 
 
 def test_a_series_of_data_files_equals_positions_with_bond_lists(run):

@@ -311,6 +311,7 @@ def test_the_workflows_trajectory_is_read_with_its_own_networks(tmp_path):
     data.write_text(data_text(frames[-1]))
     result = measure_files(data, [xtc], TYPES)
     np.testing.assert_equal(asdict(result)["estimates"], asdict(measure_run(tmp_path))["estimates"])
+    assert "exchange_rate is too low" in notes(result)
     data.write_text(data_text(random_blend(p=0.3)))
     with pytest.raises(InputError, match="does not match"):
         measure_files(data, [xtc], TYPES)

@@ -40,6 +40,14 @@ def test_only_production_or_the_second_half_is_averaged(tmp_path, method, settli
     assert np.isnan(result.estimates["bond_weight"].mean)
 
 
+def test_the_pressure_is_averaged_where_the_log_has_it():
+    log = {"time": [0, 1, 2], "measured": [False, True, True]}
+    assert "pressure" not in measure(FRAMES[:3], log, {}).estimates
+    for column, mean in (([9.0, 4.0, 5.0], 4.5), ([np.nan] * 3, np.nan)):
+        result = measure(FRAMES[:3], log | {"pressure": column}, {})
+        np.testing.assert_equal(result.estimates["pressure"].mean, mean)
+
+
 def test_variance_and_distribution_are_those_of_the_counts():
     frame = FRAMES[0]
     counts, _ = Grid.of(frame.box).counts(frame.fractions, frame.vitrimer_beads)

@@ -1,5 +1,6 @@
 """Frames out of order, repeated, cut or in many files, and boxes that change or tilt."""
 
+import gzip
 import tracemalloc
 from dataclasses import replace
 from itertools import product
@@ -85,6 +86,7 @@ def test_numbered_files_without_steps_go_by_their_numbers(tmp_path):
         rows = "".join(f"C {x} {y} {z}\n" for x, y, z in frame.positions)
         (tmp_path / f"frame.{step}.xyz").write_text(f"{len(frame.chain)}\n\n{rows}")
     (tmp_path / "frame.2000.xyz").touch()
+    (tmp_path / "frame.2500.xyz").write_bytes(gzip.compress(rows.encode())[:12])
     result = measure_files(tmp_path / "blend.data", sorted(tmp_path.glob("*.xyz")), TYPES)
     assert result.frames["step"].tolist() == [0, 500, 1000, 1500]
     assert result.frames["variance"] == pytest.approx(VARIANCES[:4])

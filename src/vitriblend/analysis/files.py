@@ -10,6 +10,7 @@ import numpy as np
 from tqdm import tqdm
 
 from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.readers.data import read_data
 from vitriblend.analysis.readers.records import Record
@@ -93,6 +94,6 @@ def _measure_stored_run(blend: Blend, path: Path, network: Path) -> Measurement:
             f"{path} does not match {blend.system.name}: "
             f"it has {result.meta['bonds']} cross-links, not {len(blend.frame.crosslinks)}"
         )
-    note = f"Cross-links and labels: each frame's own, from {network}."
-    meta = {**result.meta, "time_unit": "tau", "bonds_from": str(network), "notes": [note]}
+    notes = [f"Cross-links and labels: each frame's own, from {network}.", *on_the_rate(result)]
+    meta = {**result.meta, "time_unit": "tau", "bonds_from": str(network), "notes": notes}
     return replace(result, meta=meta)

@@ -10,8 +10,9 @@ from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Estimate, Measurement
 from vitriblend.analysis.subdomains import MOST_STRAIN, SMALLEST_EDGE
 
-__all__ = ["Limits"]
+__all__ = ["Limits", "on_the_rate"]
 
+MOST_EXCHANGED = 0.3  # of the cross-links between two frames: then the rate is a sixth too low
 TINY = 5  # beads: a vitrimer chain this short, among far longer ones, may be a cross-linker
 
 
@@ -127,3 +128,16 @@ class Limits:
             )
         elif self.retyped:
             yield "Atom types change. If that is as bonds form, give each frame's bonds too."
+
+
+def on_the_rate(result: Measurement) -> Iterator[str]:
+    """A note if the lists of bonds are too far apart to count the exchanges."""
+    frames = result.frames
+    linked = np.flatnonzero(np.isfinite(frames.get("p", [])))
+    gaps = np.diff(frames["time"][linked])[frames["measured"][linked[1:]]]
+    share = result.estimates["exchange_rate"].mean * gaps.mean() if len(gaps) else 0
+    if share > MOST_EXCHANGED:
+        yield (
+            f"From one frame to the next {share:.0%} of the cross-links are lost, so some will "
+            "have been exchanged twice, and exchange_rate is too low."
+        )

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.readers.records import Record
 from vitriblend.analysis.readers.roles import listed
@@ -14,8 +15,6 @@ from vitriblend.analysis.series import Series
 from vitriblend.errors import InputError
 
 __all__ = ["Survey", "averaged"]
-
-MOST_EXCHANGED = 0.3  # of the cross-links between two frames: beyond it the rate is a sixth too low
 
 
 def averaged(frames: int, skip: float) -> np.ndarray:
@@ -71,7 +70,7 @@ class Survey:
             self._provenance(origin, len(bond_files)),
             *notes,
             *self._on_the_types(),
-            *self._on_the_rate(result, steps),
+            *on_the_rate(result),
             *limits,
         ]
         return replace(result, meta={**result.meta, "bonds_from": origin, "notes": notes})
@@ -110,14 +109,3 @@ class Survey:
         if unused := set(roles.crosslink) - set(system.bonds.types):
             outcome = "" if len(frame.crosslinks) else ", so p is 0"
             yield f"Cross-link type {listed(unused)} is declared but absent{outcome}."
-
-    def _on_the_rate(self, result: Measurement, steps: np.ndarray) -> Iterator[str]:
-        gaps = np.diff(steps[self._linked])[self._measured[self._linked][1:]]
-        if (
-            len(gaps)
-            and (share := result.estimates["exchange_rate"].mean * gaps.mean()) > MOST_EXCHANGED
-        ):
-            yield (
-                f"Between two frames {share:.0%} of the cross-links are lost, so some will have "
-                "been exchanged twice, and exchange_rate is too low: list the bonds more often."
-            )

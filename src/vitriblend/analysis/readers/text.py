@@ -67,8 +67,8 @@ def open_text(path: Path) -> Iterator[Any]:
     Only titles, comments and labels can hold other than ASCII, so a code page does not matter.
     """
     with open_bytes(path) as stream:
-        start = stream.peek(4)
-        wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+        wide = _wide_encoding(_start(stream))
+        stream.seek(0)
         if wide is None:
             yield stream
             return
@@ -95,10 +95,14 @@ def _start(stream: Any) -> bytes:
     return start
 
 
+def _wide_encoding(start: bytes) -> str | None:
+    return next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+
+
 def first_lines(path: Path) -> list[Line]:
     with open_bytes(path) as stream:
         start = _start(stream)
-    wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+    wide = _wide_encoding(start)
     return lines_of(start.decode(wide, "replace").encode() if wide else start)
 
 
