@@ -33,6 +33,11 @@ def test_counts_equal_the_papers_shifted_histograms():
             assert np.array_equal(counts[x::10, y::10, z::10], np.histogramdd(beads, edges)[0])
 
 
+def test_a_crowded_subdomain_does_not_overflow():
+    _, total = Grid.of(np.full(3, 10.0)).counts(np.zeros((40_000, 3)), np.zeros(40_000, bool))
+    assert total.max() == 40_000
+
+
 def test_fft_covariance_equals_the_sum_over_pairs():
     frame = random_blend(box=(8.0, 9.0, 10.0), phi=0.3)
     grid = Grid.of(frame.box)

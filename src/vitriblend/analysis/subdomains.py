@@ -61,7 +61,8 @@ class Grid:
         return self._window_sums(flat[chosen]), self._window_sums(flat)
 
     def _window_sums(self, cells: np.ndarray) -> np.ndarray:
-        sums = np.bincount(cells, minlength=self.shell.size).astype(np.int32).reshape(self.shape)
+        sums = np.bincount(cells, minlength=self.shell.size).reshape(self.shape)
+        sums = sums.astype(np.int16 if sums.max() * SHIFTS**3 < 2**15 else np.int32)  # for speed
         for axis in range(3):
             # Ten cells as 2 x (4 + 1), in four additions.
             two = sums + np.roll(sums, -1, axis)
