@@ -1,10 +1,10 @@
 # `make` sets up .venv from the pins and runs the quick preset; `make help` lists the rest.
 PRESET ?= quick
-CORES ?= all
+CORES ?=
 ARGS ?=
 
 BIN := .venv/bin
-RUN := $(BIN)/vitriblend run --preset '$(PRESET)' --cores $(CORES)
+RUN := $(BIN)/vitriblend run --preset '$(PRESET)' $(if $(CORES),--cores $(CORES))
 VALIDATION := benchmarks/validate.py
 BENCHMARKS := $(filter-out $(VALIDATION) benchmarks/_%,$(wildcard benchmarks/*.py))
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
@@ -13,7 +13,7 @@ PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version
 .PHONY: run setup report test lint test-slurm benchmark validate pins help unusable
 
 run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comparison
-	$(RUN) $(ARGS)
+	@$(RUN) $(ARGS)
 
 setup: .venv/.installed ## only set up .venv
 

@@ -47,6 +47,16 @@ slabs:
   settle_steps: 20000
   production_steps: 20000
 
+demixing:
+  when: auto
+  chains: 500
+  aspect: 2.6
+  phi: 0.4
+  p: [0.75, 0.8, 0.85]
+  settle_steps: 40000
+  production_steps: 20000
+  frame_every: 2000
+
 regions: []
 
 analysis:

@@ -20,6 +20,7 @@ class Project:
     folder: Path
     python: Path = Path(sys.executable)
     config: Path = TINY
+    full_log: bool = True
 
     @property
     def results(self) -> Path:
@@ -32,7 +33,7 @@ class Project:
         return [self.config, layer]
 
     def command(self, *arguments: str, **changes: object) -> list[str]:
-        run = [str(self.python), "-m", "vitriblend", "run"]
+        run = [str(self.python), "-m", "vitriblend", "run", *["--full-log"] * self.full_log]
         return [*run, *arguments, "--configfile", *map(str, self.configs(**changes))]
 
     def attempt(self, *arguments: str, **changes: object) -> subprocess.CompletedProcess[str]:

@@ -6,11 +6,13 @@ tests/workflow/test_internals.py fails when a new version moves one of them.
 import argparse
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vitriblend.cache.keeper import Keeper, Step
+    from vitriblend.execution.display import Display
 
 
 def allow_negative_exponents(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +29,13 @@ def uses_conda(workflow: Any) -> bool:
     return any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
 
 
-def hand_over(workflow: Any, results: str, keeper: Callable[[], "Keeper"], guard: Any) -> None:
+def hand_over(
+    workflow: Any,
+    results: str,
+    keeper: Callable[[], "Keeper"],
+    guard: Any,
+    display: "Display | None",
+) -> None:
     """Let a keeper decide which of its jobs run, in place of Snakemake's dates and metadata.
 
     Snakemake has no option for this, and ignores the `onstart` of a module. `guard` calls a
@@ -37,24 +45,26 @@ def hand_over(workflow: Any, results: str, keeper: Callable[[], "Keeper"], guard
     if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
         return
     taken.add(results)
-    execute, build_dag, executing = workflow.execute, workflow._build_dag, False
+    execute, build_dag, live = workflow.execute, workflow._build_dag, False
     hooks: list[_Hooks] = []
 
     def executes(*arguments: Any, **options: Any) -> Any:
-        nonlocal executing
-        executing = True
+        nonlocal live, display
+        dry = options["executor_plugin"].common_settings
+        live = not (dry.dryrun_exec or dry.touch_exec)
+        display = display if live else None
         _drop_default_rate_limit(workflow)
         try:
-            return execute(*arguments, **options)
+            with display or nullcontext():
+                return execute(*arguments, **options)
         finally:
             for hook in hooks:
                 hook.end()
 
     def builds() -> None:
-        live = executing and not (workflow.dryrun or workflow.touch)
         hooks.append(guard(_Hooks, workflow.dag, keeper(), live, guard))
         build_dag()
-        hooks[-1].announce()
+        hooks[-1].announce(display if live else None)
 
     workflow.execute, workflow._build_dag = executes, builds
 
@@ -76,6 +86,7 @@ class _Hooks:
     def __init__(self, dag: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
         self.dag, self.keeper, self.live, self.guard = dag, keeper, live, guard
         self.steps: dict[Any, Step] = {}  # by job
+        self.watchers: list[Keeper | Display] = [keeper]
         self.reasons: dict[Any, str | None] = {}
         self.update_needrun, dag.update_needrun = dag.update_needrun, self._update_needrun
         if live:
@@ -83,10 +94,12 @@ class _Hooks:
             self.register_running, dag.register_running = dag.register_running, self._start
             self.finish, dag.finish = dag.finish, self._finish
 
-    def announce(self) -> None:
-        self.keeper.announce(
-            self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps
-        )
+    def announce(self, display: "Display | None") -> None:
+        steps = [self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps]
+        self.keeper.announce(steps)
+        if display:
+            display.begin(steps)
+            self.watchers.append(display)
 
     def end(self) -> None:
         if self.live:
@@ -136,12 +149,14 @@ class _Hooks:
 
     def _start(self, jobs: Any) -> None:
         for step in (step for job in jobs for step in self._ours(job)):
-            self.keeper.starting(step)
+            for watcher in self.watchers:
+                watcher.starting(step)
         self.register_running(jobs)
 
     async def _finish(self, job: Any, **options: Any) -> Any:
         for step in self._ours(job):
-            self.keeper.finished(step)
+            for watcher in self.watchers:
+                watcher.finished(step)
         return await self.finish(job, **options)
 
 

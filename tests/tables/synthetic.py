@@ -14,8 +14,8 @@ from vitriblend.analysis.measurement import (
     Measurement,
     Snapshot,
 )
+from vitriblend.plan.setting import PAPER
 from vitriblend.tables.binodals import ENDS, VALUES
-from vitriblend.tables.setting import PAPER
 from vitriblend.tables.state_points import run_table, state_points
 from vitriblend.tables.verdicts import Thresholds
 from vitriblend.theory import Blend, PhaseDiagram, gel_line

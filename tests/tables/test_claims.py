@@ -1,22 +1,26 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from projects import CHECKOUT
 from tables import synthetic
 from tables.synthetic import FULL, NINETEEN_P, QUICK, grid, run
 
-from vitriblend.tables import curves, files, pages
+from vitriblend.plan.setting import PAPER
+from vitriblend.tables import curves, pages
 from vitriblend.tables.bonding import Route, k_estimates
 from vitriblend.tables.claims import criteria
 from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
-from vitriblend.tables.claims.simulation import Evidence, dip, simulation_claims
+from vitriblend.tables.claims.simulation import Evidence, simulation_claims
 from vitriblend.tables.claims.table import claims_table
+from vitriblend.tables.claims.theory import PAPERS_BLEND
 from vitriblend.tables.gel_points import gel_points
 from vitriblend.tables.provenance import provenance, seeds
-from vitriblend.tables.setting import PAPER
 from vitriblend.tables.state_points import run_table
 from vitriblend.tables.summary import summary
+from vitriblend.theory import gel_p
 
 NEED_THE_BOX = {
     "k_drops",
@@ -128,37 +132,91 @@ def test_criteria(outcome, expected):
     assert outcome.verdict == expected
 
 
-def test_dip():
-    counts = np.arange(130)
-    low, high = (np.exp(-(((counts - centre) / 12) ** 2)) for centre in (0, 100))
-    assert dip(high) == pytest.approx(0)
-    assert dip(low + 0.3 * high) > 0.99
-    assert dip(low + 0.01 * high) == pytest.approx(0)
-    assert dip(np.repeat([2.0, 1.5, 3.0], 10)) == pytest.approx(0.25)
+COUNTS = np.arange(130)
 
 
-def test_the_table_and_the_closing_summary(evidence, tmp_path):
-    table = claims_table(replace(evidence, setting=QUICK))
+def peak(centre, width, weight):
+    shape = np.exp(-(((COUNTS - centre) / width) ** 2) / 2)
+    return weight * shape / shape.sum()
+
+
+@pytest.mark.parametrize(
+    ("histogram", "expected"),
+    [
+        (peak(58, 15, 1), DIFFERS),
+        (peak(58, 30, 0.97) + peak(0, 0.1, 0.03), DIFFERS),  # mixed, with some empty subdomains
+        (peak(58, 60, 1) * np.random.default_rng(0).normal(1, 0.1, 130), DIFFERS),
+        (peak(10, 8, 0.3) + peak(58, 30, 0.4) + peak(100, 8, 0.3), AGREES),
+        (peak(0, 0.1, 0.25) + peak(50, 40, 0.3) + peak(105, 8, 0.45), AGREES),  # a pure matrix
+    ],
+)
+def test_two_phases_are_told_from_a_spike_of_empty_subdomains(evidence, histogram, expected):
+    rows = {"phi": 0.5, "p": 0.95, "start": "mixed", "time": np.nan, "probability": histogram}
+    assert "bimodal_point" in having(expected, replace(evidence, histograms=pd.DataFrame(rows)))
+
+
+@pytest.mark.parametrize(
+    ("dilute", "dense", "worse", "holds"),
+    [
+        ([0.37, 0.05], [0, 0, 0], AGREES, AGREES),
+        ([0, 0], [0.4, 0.1, 0.05], DIFFERS, DIFFERS),
+        ([0.005, 0.005], [0, 0, 0], UNTESTABLE, AGREES),
+    ],
+)
+def test_the_gel_lines_misses_may_vary_with_phi(evidence, dilute, dense, worse, holds):
+    phis = [0.31, 0.4, 0.5, 0.7, 0.9]
+    band = np.array([min(gel_p(PAPERS_BLEND, phi)) for phi in phis]) - np.r_[dilute, dense]
+    columns = {"p_rmw": band, "p_inflection": band, "p_rmw_err": 0.02, "p_inflection_err": 0.02}
+    made = replace(evidence, gel=pd.DataFrame({"phi": phis, **columns, "equilibrated": True}))
+    assert "gel_worse_when_dilute" in having(worse, made)
+    assert "gel_band" in having(holds, made)
+
+
+@pytest.fixture(scope="module")
+def table(evidence):
+    return claims_table(replace(evidence, setting=QUICK))
+
+
+def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):
     assert list(table.columns[:5]) == ["claim", "paper", "here", "error", "verdict"]
     assert table.name.is_unique
     here = table.set_index("name").here
     assert here["linear_q_error"] == pytest.approx(1.5 * np.sqrt(3) - 2.5)  # its closed form
     assert here["plait_is_onset"] == pytest.approx(0.0088 / 0.0149, rel=0.01)
-    differing = table[table.verdict == DIFFERS]
-    errata = {"gaussian_prefactor", "gaussian_density", "linear_q_error", "plait_is_onset"}
-    assert set(differing.name) == errata | {"chi_scale"}
-
-    points, claims = str(tmp_path / "points.csv"), str(tmp_path / "claims.csv")
-    files.write(evidence.points.assign(equilibrated=evidence.points.p < 0.92), points)
-    files.write(table, claims)
-    text = summary("figures/comparison.png", points, claims, QUICK)
-    assert text.startswith("Final figure: figures/comparison.png\n")
-    assert f"{len(table) - 12} agree, 5 differ, 7 cannot be tested" in text
-    assert "3 of 45 not equilibrated" in text
-    assert "only indicative" in text
-    assert all(claim in text for claim in differing.claim)
+    assert table[table.verdict == DIFFERS].groupby("category").name.apply(set).to_dict() == {
+        "misprint": {"gaussian_prefactor", "linear_q_error", "chi_scale"}
+        | {"functionality_rescales", "exchange_energy"},
+        "our finding": {"plait_is_onset"},
+    }
     page = pages.claims_page(table, evidence.routes)
     assert page.count("<tr>") == len(table) + len(evidence.routes)
+
+
+def test_the_theory_page_lists_each_misprint(table):
+    page = (CHECKOUT / "docs" / "theory.md").read_text().split("## Errata")[1]
+    rows = [line for line in page.splitlines() if line.startswith("| ")][1:]
+    assert len(rows) == (table.category == "misprint").sum()
+
+
+@pytest.mark.parametrize(
+    ("tail", "opening"),
+    [
+        (-0.4, "The blend demixes, by entropy alone. A mixture with 40%"),
+        (0, "The long box did not"),
+    ],
+)
+def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
+    histograms = curves.distribution([run()], [run(0.4, 0.85, "demixing", correlation_tail=tail)])
+    profiles = pd.DataFrame({"phi": 0.4, "p": 0.85, "moment": "end", "local_phi": [0.1, 0.7]})
+    claims = table.assign(verdict=table.verdict.mask(table.name == "theory_demixes", DIFFERS))
+    text = summary(
+        evidence.points, claims, histograms, profiles, synthetic.summary(), QUICK, Path("r")
+    )
+    assert text.startswith(opening)
+    assert f"{len(table) - 15} agree, 1 differ, 7 cannot be tested" in text
+    assert "differs: In theory, entropy alone" in text
+    assert "only indicative" in text
+    assert "Final figure: r/figures/comparison.png" in text
 
 
 def test_provenance_counts_a_shared_melt_once():

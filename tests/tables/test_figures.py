@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from tables import synthetic
@@ -14,12 +15,15 @@ from tables.synthetic import FULL, QUICK, grid, run
 from vitriblend.figures import bonding_propensity as propensity_figure
 from vitriblend.figures import percolation as percolation_figure
 from vitriblend.figures import stability, style
-from vitriblend.figures.comparison import Sources, comparison
+from vitriblend.figures import theory as theory_figure
+from vitriblend.figures.binodal import binodal
+from vitriblend.figures.comparison import comparison
 from vitriblend.figures.snapshots import snapshots
+from vitriblend.plan.setting import PAPER
 from vitriblend.tables import curves, files
 from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
 from vitriblend.tables.gel_points import gel_points, percolation
-from vitriblend.tables.setting import PAPER
+from vitriblend.tables.small_box import with_binodal_verdicts
 from vitriblend.tables.verdicts import Thresholds
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # as when a layout collapses
@@ -38,7 +42,6 @@ def tables_of(runs, folder, measured=True):
         "gel": gel_points(points),
         "theory": synthetic.theory_lines().iloc[: None if measured else 0],
         "binodal": synthetic.binodal().iloc[: None if measured else 0],
-        "binodal_summary": summary,
         "slabs": synthetic.slabs(0.75, 0.8) if measured else synthetic.slabs(),
         "clusters": percolation(points),
         "correlation": curves.spatial_correlation(runs),
@@ -54,7 +57,11 @@ def tables_of(runs, folder, measured=True):
 
 
 def final(tables, setting):
-    return comparison(Sources(*tables.iloc[:6]), setting, 0.48)
+    return comparison(tables.points, tables.gel, tables.theory, setting, 0.48)
+
+
+def coexistence(t):
+    return binodal(t.binodal, t.binodal.iloc[:9], t.slabs, t.theory, FULL, 0.48)
 
 
 def per_phi(t, setting, every):
@@ -119,33 +126,54 @@ def test_panels_follow_the_grid(phis, ps, main, tmp_path):
         assert titles(figure) == [rf"$\phi$ = {main:g}"]
     for figure in single(made, FULL):
         assert_tidy(figure)
-    assert "No binodal could be measured" in words(final(made, FULL))
+    assert "no binodal" in words(coexistence(made))
 
 
 def test_comparison_draws_each_point_once_in_its_class(tables):
     axes = final(tables, QUICK).axes[0]
     classes = {"o": "stable", "^": "borderline", "s": "separated"}
     drawn = [
-        [phi, p, classes[line.get_marker()], line.get_markerfacecolor() != "white"]
+        [phi, p, classes[line.get_marker()]]
         for line in axes.lines
         if line.get_marker() in classes
         for phi, p in line.get_xydata()
     ]
-    expected = tables.points[["phi", "p", "verdict", "equilibrated"]]
+    expected = tables.points[["phi", "p", "verdict"]]
     assert sorted(drawn) == expected.to_numpy().tolist()
-    assert [(text.get_text(), text.xy) for text in axes.texts] == [("m", (0.9, 0.9))]
+    (grey,) = {line.get_color() for line in axes.lines if line.get_marker() == "^"}
+    assert len(set(to_rgb(grey))) == 1
+    assert not axes.texts
 
 
-def test_comparison_states_its_caveats(tables):
-    text = words(final(tables, QUICK))
-    for caveat in ("only indicative", "too low near the critical point", "density as fixed"):
-        assert caveat in text
-    assert "no evidence" in text
+def test_the_legend_says_what_the_verdicts_rest_on(tables):
+    assert "only indicative" in words(final(tables, QUICK))
     assert "only indicative" not in words(final(tables, FULL))
+    points = with_binodal_verdicts(tables.points, tables.binodal)
+    figure = comparison(points, tables.gel, tables.theory, QUICK, 0.48)
+    assert "by its measured binodal" in words(figure)
+    assert_tidy(figure)
+
+
+def test_each_line_of_the_theory_has_one_style(tables):
+    def looks(figure):
+        keys = [key for legend in figure.findobj(Legend) for key in legend.get_lines()]
+        return {key.get_label(): (key.get_color(), key.get_linestyle()) for key in keys}
+
+    alone = looks(theory_figure.phase_diagram(tables.theory.to_dict("records"), ""))
+    for name in ("binodal", "spinodal", "gel line"):
+        assert looks(final(tables, FULL))[name] == alone[name]
+    assert looks(coexistence(tables))["binodal"] == alone["binodal"]
+
+
+@pytest.mark.parametrize(("setting", "drawn"), [(FULL, False), (PAPER, True)])
+def test_the_papers_thresholds_are_drawn_only_over_its_own_ratio(tables, setting, drawn):
+    _, variance, _ = per_phi(tables, setting, every=False)
+    assert any(line.get_linestyle() == ":" for line in variance.axes[0].lines) == drawn
 
 
 def test_slab_tie_lines_obey_the_lever_rule(tables):
-    lines = [line for line in final(tables, FULL).axes[0].lines if line.get_marker() == "D"]
+    lines = [line for line in coexistence(tables).axes[0].lines if line.get_marker() == "D"]
+    assert_tidy(coexistence(tables))
     assert [line.get_markerfacecolor() for line in lines] == [style.PURPLE, "white"]
     phi, p = lines[0].get_xydata()[100]
     assert synthetic.diagram(0.3).at(phi, p).dense.p == pytest.approx(0.75, abs=1e-5)

@@ -2,12 +2,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tables import synthetic
 from tables.synthetic import points_of, run
 
 from vitriblend.analysis.measurement import Correlation
 from vitriblend.tables import curves, files
 from vitriblend.tables.averages import pooled
+from vitriblend.tables.fit import depth
+from vitriblend.tables.peaks import lesser_peak
 from vitriblend.tables.replicas import error_check
+from vitriblend.tables.small_box import with_binodal_verdicts
 from vitriblend.tables.state_points import run_table, trusted, zero_crossing
 from vitriblend.tables.verdicts import Thresholds, verdict
 
@@ -203,10 +207,34 @@ def test_curves_average_replicas_and_keep_starts_apart():
     np.testing.assert_allclose(totals, np.ones(10))
 
 
-def test_snapshots_span_the_grid_and_show_the_start_behind_the_verdict():
+def test_snapshots_span_the_grid_and_show_the_mixed_start():
     runs = [run(phi, p / 10) for phi in (0.1, 0.35, 0.6) for p in range(1, 10)]
     runs.append(run(0.6, 0.9, "slab", correlation_tail=0.05))
     shown = curves.snapshots(runs, points_of(runs))[["phi", "p", "start"]].drop_duplicates()
     assert len(shown) == 8
     assert (set(shown.phi), set(shown.p)) == ({0.35, 0.6}, {0.1, 0.5, 0.7, 0.9})
-    assert shown[shown.start == "slab"][["phi", "p"]].to_numpy().tolist() == [[0.6, 0.9]]
+    assert set(shown.start) == {"mixed"}
+
+
+def test_a_small_box_has_the_verdicts_of_its_binodal_whatever_its_tail():
+    grid = [(phi, p) for phi in synthetic.NINE_PHI for p in synthetic.NINETEEN_P]
+    tails = points_of([run(*at, correlation_tail=-0.4) for at in grid])
+    binodal = synthetic.binodal(0.3)
+    points = with_binodal_verdicts(tails, binodal[binodal.p_dense < 0.8])
+    depths = depth(points, synthetic.diagram(0.3))
+    decided = points.verdict != "borderline"
+    assert ((points.verdict == "separated") == (depths > 0))[decided].all()
+    assert np.abs(depths[points.borderline_because == "near the binodal"]).max() < 0.06
+    assert not decided[np.abs(depths) < 0.015].any()
+    assert points.p[points.borderline_because == "beyond the measured binodal"].min() > 0.8
+    assert decided.mean() > 0.85
+    assert (set(points.verdict_from), set(points.verdict_mixed)) == ({"binodal"}, {"separated"})
+    assert with_binodal_verdicts(tails, binodal[:0]) is tails
+
+
+def test_the_long_boxs_distribution_runs_from_its_mixed_start_to_its_end():
+    tails = {0.75: -0.02, 0.8: -0.02, 0.85: -0.4}
+    long_box = [run(0.4, p, "demixing", correlation_tail=tail) for p, tail in tails.items()]
+    table = curves.distribution([run()], long_box).query("start == 'demixing'")
+    peaks = table.groupby("time").probability.apply(lambda h: lesser_peak(h.to_numpy()) > 0.05)
+    assert peaks.to_dict() == {0: False, 50: False, 100: True, 300: True}

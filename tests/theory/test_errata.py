@@ -17,7 +17,11 @@ from vitriblend.theory import (
     is_gel,
     loop_fraction,
 )
-from vitriblend.theory.errata import chi_at_zero_conversion, linearisation_error
+from vitriblend.theory.errata import (
+    chi_at_zero_conversion,
+    exchange_energy_error,
+    linearisation_error,
+)
 
 BEAD, SITE = math.pi / 6, 1 / 0.85
 
@@ -118,3 +122,19 @@ def test_the_exact_q_does_not_cancel_at_small_p():
 @pytest.mark.parametrize("k", [0, 0.48])
 def test_the_rules_of_thumb_are_right_for_many_stickers(k):
     assert PhaseDiagram(Blend(1, 1, 1e4, k)).plait.p == pytest.approx(2 * (1 + k) / 1e4, rel=2e-4)
+
+
+def test_an_exchange_leaves_the_wca_energy_as_it_was():
+    def wca(r):
+        return 4 * (r**-12 - r**-6) + 1 if r < 2 ** (1 / 6) else 0
+
+    def spring(r):
+        return -33.75 * math.log(1 - (r / 1.5) ** 2)
+
+    def total(bonded, others):  # of three beads
+        return spring(bonded) + sum(map(wca, (bonded, *others)))
+
+    true = total(1.1, (0.97, 1.05)) - total(0.97, (1.1, 1.05))
+    as_printed = spring(1.1) + wca(1.1) - spring(0.97) - wca(0.97)
+    assert exchange_energy_error(0.97, 1.1) == pytest.approx(as_printed - true)
+    assert as_printed - true < -1

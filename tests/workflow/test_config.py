@@ -242,6 +242,7 @@ def test_a_job_that_snakemake_spawns_sees_the_same_config(tmp_path, snakefile, o
 def handed_over(monkeypatch):
     """The words with which `vitriblend run` starts Snakemake."""
     words = []
+    monkeypatch.setenv("VITRIBLEND_PROGRESS", "")  # so that its setting is undone
     monkeypatch.setattr("os.execv", lambda _, command: words.extend(command))
     return words
 
@@ -266,9 +267,6 @@ def test_run_joins_repeated_config_options(handed_over):
     "words",
     [
         "run --preset full --preset paper",
-        "run --config seed=1 --config seed=2",
-        "run -R measure -n --forcerun cure",
-        "run -c1 --cores=2",
         "estimate --preset quick --preset full",
         "theory --stickers 5 --stickers 6",
         "theory --at 0.3 0.5 --at 0.3 0.7",
@@ -280,6 +278,15 @@ def test_no_command_drops_a_repeated_value(handed_over, capsys, words):
         sys.exit(cli.main(words.split()))
     assert ending.value.code and not handed_over
     assert "is given twice" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "words", ["--config seed=1 --config seed=2", "-R measure -n --forcerun cure", "-c1 --cores=2"]
+)
+def test_run_warns_of_a_value_that_snakemake_will_drop(handed_over, capsys, words):
+    cli.main(["run", *words.split()])
+    assert handed_over
+    assert "Only the last counts" in capsys.readouterr().err
 
 
 SCALARS = (

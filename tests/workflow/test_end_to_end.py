@@ -8,6 +8,7 @@ import time
 
 import pandas as pd
 import pytest
+from PIL import Image
 from projects import SIMULATION_RULES, Project, call
 
 from vitriblend import plan
@@ -22,7 +23,7 @@ FIGURES = (
     *("phase_diagram", "distribution", "spatial_correlation", "spatial_correlation_all"),
     *("density_variance", "density_variance_all", "percolation", "percolation_all", "comparison"),
     *("bonding_propensity", "polystyrene", "chi_series", "critical_conversion", "functionality"),
-    *("snapshots", "free_energy"),
+    *("snapshots", "free_energy", "binodal", "demixing"),
 )
 TABLES = {
     "state_points": "phi p q_nearest k_nearest_err rmw temperature equilibrated verdict",
@@ -94,6 +95,8 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     lengths = {"settle_steps": 200, "production_steps": 600}
     project.run(
         second_start={"from_p": 0.6},
+        demixing={"when": "always", "chains": 45, "aspect": 2.4, "frame_every": 100, **lengths}
+        | {"p": [0.3, 0.5]},
         small_boxes={"chains": 20, "phi": [0.5], "p": [0.3], "compressed_p": 0.3, **lengths},
         slabs={"points": [{"phi": 0.5, "p": 0.6}], "chains": 40, "aspect": 2, **lengths},
     )
@@ -109,6 +112,12 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     assert table("pressure").density.tolist() == [0.85, 0.867]
     for name in ("slab_profiles", "slab_snapshots"):
         assert (project.results / "figures" / f"{name}.png").stat().st_size > 0
+    assert table("demixing_slices").groupby("p").time.max().to_dict() == {0.3: 2, 0.5: 10}
+    assert table("demixing_profiles").groupby("moment").local_phi.mean().tolist() == pytest.approx(
+        [0.4, 0.4], abs=0.03
+    )
+    with Image.open(project.results / "figures" / "demixing.gif") as animation:
+        assert animation.n_frames == 11
     settings = table("provenance").query("section == 'setting'").set_index("item").value
     assert settings[["system.chains", "small_boxes.chains", "slabs.chains"]].tolist() == [
         *("30", "20", "40")

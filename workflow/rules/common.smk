@@ -11,11 +11,14 @@ from snakemake.logging import logger
 
 from vitriblend import bundle, internals, plan
 from vitriblend.cache.keeper import Keeper
-from vitriblend.execution import costs, locks
+from vitriblend.execution import costs, display, locks, weights
 from vitriblend.plan import kinds
+from vitriblend.plan.setting import Setting
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"
+TABLES = f"{RESULTS}/tables"
+SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 TARGETS = []
@@ -24,7 +27,11 @@ QUEUED = internals.is_queued_job(workflow)
 
 # What is stored decides which jobs run, and no date does: see docs/caching.md.
 internals.hand_over(
-    workflow, RESULTS, partial(Keeper, RESULTS, CONFIG, logger.warning), or_exit
+    workflow,
+    RESULTS,
+    partial(Keeper, RESULTS, CONFIG, logger.warning),
+    or_exit,
+    display.if_asked(RESULTS, weights.weigher(RESULTS, CONFIG), logger),
 )
 
 if bundle.runs_other_checkout(Path(workflow.basedir)):

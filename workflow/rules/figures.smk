@@ -2,14 +2,11 @@
 
 
 rule comparison:
-    """Draw the theory's phase diagram under the verdicts, gel band and measured coexistence."""
+    """Draw the verdicts and the gel band over the theory's phase diagram."""
     input:
         points=f"{TABLES}/state_points.csv",
         gel=f"{TABLES}/gel_points.csv",
         theory=f"{TABLES}/theory_lines.csv",
-        binodal=f"{TABLES}/measured_binodal.csv",
-        binodal_summary=f"{TABLES}/free_energy_summary.csv",
-        slabs=f"{TABLES}/slab_tie_lines.csv",
     output:
         figure_outputs("comparison"),
     log:
@@ -22,6 +19,27 @@ rule comparison:
         k=CONFIG["theory"]["k"],
     script:
         "../scripts/comparison.py"
+
+
+rule binodal:
+    """Draw the measured binodal and tie-lines against the theory's."""
+    input:
+        fixed=f"{TABLES}/measured_binodal.csv",
+        isobaric=f"{TABLES}/isobaric_binodal.csv",
+        slabs=f"{TABLES}/slab_tie_lines.csv",
+        theory=f"{TABLES}/theory_lines.csv",
+    output:
+        figure_outputs("binodal"),
+    log:
+        f"{RESULTS}/logs/binodal.log",
+    localrule: True
+    conda:
+        ENV
+    params:
+        setting=SETTING,
+        k=CONFIG["theory"]["k"],
+    script:
+        "../scripts/binodal.py"
 
 
 rule distribution:
@@ -169,6 +187,7 @@ rule snapshots:
 
 TARGETS += [
     *rules.comparison.output,
+    *rules.binodal.output,
     *rules.distribution.output,
     *rules.spatial_correlation.output,
     *rules.spatial_correlation_all.output,

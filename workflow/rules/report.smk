@@ -35,9 +35,11 @@ rule summary:
     """Sum up the finished run in a few lines."""
     input:
         list(TARGETS),
-        figure=f"{RESULTS}/figures/comparison.png",
         points=f"{TABLES}/state_points.csv",
         claims=f"{TABLES}/claims.csv",
+        histograms=f"{TABLES}/distribution.csv",
+        profiles=f"{TABLES}/demixing_profiles.csv",
+        boxes=f"{TABLES}/free_energy_summary.csv",
     output:
         str(SUMMARY),
     log:
@@ -47,7 +49,7 @@ rule summary:
         ENV
     params:
         setting=SETTING,
-        folder=Path(RESULTS),  # its text names paths, so a renamed folder needs a new one
+        folder=Path(RESULTS),
     script:
         "../scripts/summary.py"
 

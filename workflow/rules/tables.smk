@@ -1,13 +1,12 @@
 # From the runs' measurements to the tables. docs/outputs.md gives their columns.
 
-TABLES = f"{RESULTS}/tables"
-SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
-
 
 rule state_points:
     """Combine replicas and starts, give each point its verdict, and tabulate its curves."""
     input:
-        measurements(*kinds.in_box(kinds.MAIN)),
+        grid=measurements(*kinds.in_box(kinds.MAIN)),
+        demixing=[f"{RESULTS}/measurements/{run.label}.npz" for run in DEMIXING_RUNS],
+        binodal=[f"{TABLES}/measured_binodal.csv"] * Setting(**SETTING).small_box,
     output:
         points=report(
             f"{TABLES}/state_points.csv",

@@ -3,7 +3,7 @@ description: The config of vitriblend. config/README.md has the defaults and the
 type: object
 additionalProperties: false
 required: [name, seed, method, replicas, system, grid, stages, sampling, second_start, small_boxes,
-  slabs, regions, analysis, theory, resources]
+  slabs, demixing, regions, analysis, theory, resources]
 
 properties:
   name:
@@ -194,13 +194,31 @@ properties:
           required: [phi, p]
           properties: {phi: *one_phi, p: *one_p}
       chains: *chains
-      aspect:
+      aspect: &aspect
         description: The long edge over a short one.
         type: number
         minimum: 1
         maximum: 20
       settle_steps: *settle_steps
       production_steps: *measured_steps
+
+  demixing:
+    description: One long box that is followed from a mixed start, while p is raised.
+    type: object
+    additionalProperties: false
+    required: [when, chains, aspect, phi, p, settle_steps, production_steps, frame_every]
+    properties:
+      when:
+        description: With auto, only where the grid's box is too small to demix.
+        type: string
+        enum: [auto, always, never]
+      chains: *chains
+      aspect: *aspect
+      phi: *one_phi
+      p: *p
+      settle_steps: *settle_steps
+      production_steps: *measured_steps
+      frame_every: {<<: *interval, description: Steps between its stored frames.}
 
   regions:
     description: Parts of the phase diagram that get longer runs, or more or none.

@@ -1,7 +1,7 @@
 from vitriblend.execution.logs import logged
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.binodals import binodal_comparison
 from vitriblend.tables.files import read_named, write
-from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     params = snakemake.params

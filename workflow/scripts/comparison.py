@@ -1,10 +1,10 @@
 from vitriblend.execution.logs import logged
-from vitriblend.figures.comparison import Sources, comparison
+from vitriblend.figures.comparison import comparison
 from vitriblend.figures.style import save
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.files import read_named
-from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params
-    figure = comparison(Sources(**tables), Setting(**params.setting), params.k)
+    figure = comparison(**tables, setting=Setting(**params.setting), k=params.k)
     save(figure, snakemake.output)

@@ -1,8 +1,8 @@
 from vitriblend.execution.logs import logged
 from vitriblend.figures.stability import distribution
 from vitriblend.figures.style import save
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.files import read_named
-from vitriblend.tables.setting import Setting
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params

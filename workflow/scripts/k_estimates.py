@@ -1,8 +1,8 @@
 from vitriblend.execution.logs import logged
+from vitriblend.plan.setting import Setting
 from vitriblend.tables import fit
 from vitriblend.tables.bonding import bonding_propensity, k_estimates
 from vitriblend.tables.files import read_named, write
-from vitriblend.tables.setting import Setting
 from vitriblend.tables.verdicts import Thresholds
 
 with logged(snakemake.log[0]):

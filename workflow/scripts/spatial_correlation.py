@@ -1,8 +1,8 @@
 from vitriblend.execution.logs import logged
 from vitriblend.figures.stability import spatial_correlation
 from vitriblend.figures.style import save
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.files import read_named
-from vitriblend.tables.setting import Setting
 from vitriblend.tables.verdicts import Thresholds
 
 with logged(snakemake.log[0]):

@@ -1,10 +1,11 @@
 from pathlib import Path
 
 from vitriblend.execution.logs import logged
-from vitriblend.tables.setting import Setting
+from vitriblend.plan.setting import Setting
+from vitriblend.tables.files import read_named
 from vitriblend.tables.summary import summary
 
 with logged(snakemake.log[0]):
-    files = snakemake.input
-    text = summary(files.figure, files.points, files.claims, Setting(**snakemake.params.setting))
+    tables, params = read_named(snakemake.input), snakemake.params
+    text = summary(**tables, setting=Setting(**params.setting), folder=params.folder)
     Path(snakemake.output[0]).write_text(text, encoding="utf-8")

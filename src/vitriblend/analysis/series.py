@@ -23,7 +23,7 @@ from vitriblend.analysis.statistics import estimate, estimate_least, estimate_ra
 from vitriblend.analysis.subdomains import MOST_STRAIN, SHIFTS, Grid
 from vitriblend.theory.loops import bonding_propensity
 
-__all__ = ["Series", "measure"]
+__all__ = ["Series", "measure", "snapshot"]
 
 AVERAGED_FROM_LOG = ("temperature", "pressure", "bond_weight", "unbonded_fraction")
 SHOWN_AT = (0, 0.1, 0.5, 1)  # of the run, for the single-frame distributions
@@ -112,7 +112,7 @@ class Series:
             estimates=estimates,
             correlation=correlation,
             distributions=composition.distributions(time[self._placed] if moving else time[:1]),
-            snapshot=_snapshot(composition.last),
+            snapshot=snapshot(composition.last),
             equilibration=judge(series, composition.renewal if moving else None),
         )
 
@@ -222,15 +222,15 @@ def _propensity(
     return Estimate(k, slope * estimate(series[loops] + others / slope).error)
 
 
-def _snapshot(frame: Frame) -> Snapshot:
+def snapshot(frame: Frame, waves: np.ndarray | None = None, across: int | None = None) -> Snapshot:
     """A slice across the axis along which the composition varies least, through its richest plane.
 
     That shows the edges of a slab, and the middle of a drop or a cylinder. A tilted box is drawn
-    upright.
+    upright. Another frame's `waves` give its point of view, and `across` the axis to draw first.
     """
-    waves = frame.longest_waves()
+    waves = frame.longest_waves() if waves is None else waves
     normal = int(np.abs(waves).argmin())
-    plane = [axis for axis in range(3) if axis != normal]
+    plane = sorted((axis for axis in range(3) if axis != normal), key=lambda axis: axis != across)
     centred = (frame.fractions - np.angle(waves) / (2 * np.pi) + 0.5) % 1 * frame.box
     depth = centred[:, normal] - frame.box[normal] / 2
     inside = np.flatnonzero(np.abs(depth) < SLICE_THICKNESS / 2)

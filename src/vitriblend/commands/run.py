@@ -12,8 +12,9 @@ import yaml
 
 from vitriblend import bundle
 from vitriblend.config import files
-from vitriblend.errors import InputError
+from vitriblend.execution import display
 
+_CHOOSES_OUTPUT = re.compile(r"-[pq]|--(verbose|quiet|logger|printshellcmds|debug)\b")
 _CHOOSES_CORES = re.compile(r"-[cje]|--(cores|jobs|executor)\b")
 _OPTION = re.compile(r"(--[\w-]+|-[A-Za-z])=?(.*)", re.DOTALL)
 _LONG_NAMES = {
@@ -64,16 +65,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="keys to lay over the files",
     )
+    parser.add_argument(
+        "--full-log",
+        action="store_true",
+        help="show all that Snakemake and the jobs print, in place of the progress",
+    )
     parser.set_defaults(passed_on=[])
 
 
 def main(arguments: argparse.Namespace) -> int:
     command = snakemake_command(arguments)
+    if not arguments.full_log and not any(map(_CHOOSES_OUTPUT.match, arguments.passed_on)):
+        os.environ[display.SWITCH] = "1"
     os.execv(command[0], command)  # so that signals and the terminal reach Snakemake itself
 
 
 def snakemake_command(arguments: argparse.Namespace) -> list[str]:
-    _refuse_repeats(arguments.passed_on, arguments.config)
+    _warn_of_repeats(arguments.passed_on, arguments.config)
     command = [sys.executable, "-P", "-m", "snakemake"]
     if arguments.config:
         command += ["--config", *arguments.config]
@@ -95,8 +103,8 @@ def _profile(name: str) -> str:
     return next((str(path.absolute()) for path in folders if (path / "config.yaml").exists()), name)
 
 
-def _refuse_repeats(passed_on: list[str], entries: list[str]) -> None:
-    """Snakemake would keep the last value of an option or a key, and drop the others."""
+def _warn_of_repeats(passed_on: list[str], entries: list[str]) -> None:
+    """Snakemake keeps the last value of an option or a key, and drops the others in silence."""
     given: list[tuple[str, list[str]]] = []
     for word in passed_on:
         if option := _OPTION.fullmatch(word):
@@ -109,9 +117,10 @@ def _refuse_repeats(passed_on: list[str], entries: list[str]) -> None:
     first: dict[str, list[str]] = {}
     for name, values in given:
         if values and first.setdefault(name, values) != values:
-            raise InputError(
-                f"{name} is given twice, with {' '.join(first[name])} and with "
-                f"{' '.join(values)}: give it once."
+            print(
+                f"vitriblend run: {name} is given twice, with {' '.join(first[name])} and with "
+                f"{' '.join(values)}. Only the last counts.",
+                file=sys.stderr,
             )
 
 

@@ -53,6 +53,7 @@ def _labels(config: Config) -> Iterator[str]:
     for section in ("grid", "small_boxes"):
         lists[f"{section}.phi"] = [(phi, phi, 0) for phi in config[section]["phi"]]
         lists[f"{section}.p"] = [(p, 0, p) for p in config[section]["p"]]
+    lists["demixing.p"] = [(p, 0, p) for p in config["demixing"]["p"]]
     lists["slabs.points"] = [(at, at["phi"], at["p"]) for at in config["slabs"]["points"]]
     for key, entries in lists.items():
         by_label = defaultdict(list)
@@ -68,18 +69,19 @@ def _labels(config: Config) -> Iterator[str]:
 def _lengths(config: Config) -> Iterator[str]:
     """The stages that store frames, where this config runs them."""
     stages = ("settle", "production") if config["method"] == "fast" else ("production",)
-    lengths = {f"stages.{name}.steps": config["stages"][name]["steps"] for name in stages}
-    for section, used in (("small_boxes", "chains"), ("slabs", "points")):
-        if config[section][used]:
-            for key in ("settle_steps", "production_steps"):
-                lengths[f"{section}.{key}"] = config[section][key]
-    every = config["sampling"]["frame_every"]
-    for key, steps in lengths.items():
-        if steps < every:
-            yield f"{key} ({steps:,}) is below sampling.frame_every ({every:,}): no frame fits."
-        elif steps // every > MAX_FRAMES:
+    every = ("sampling.frame_every", config["sampling"]["frame_every"])
+    lengths = {f"stages.{name}.steps": (config["stages"][name]["steps"], *every) for name in stages}
+    for name in {kind.box.section for kind in KINDS.values() if kind.points(config)} - {"system"}:
+        section = config[name]
+        own = (f"{name}.frame_every", section["frame_every"]) if "frame_every" in section else every
+        for key in ("settle_steps", "production_steps"):
+            lengths[f"{name}.{key}"] = (section[key], *own)
+    for key, (steps, every_key, apart) in sorted(lengths.items()):
+        if steps < apart:
+            yield f"{key} ({steps:,}) is below {every_key} ({apart:,}): no frame fits."
+        elif steps // apart > MAX_FRAMES:
             yield (
-                f"{key} and sampling.frame_every give {steps // every:,} frames, "
+                f"{key} and {every_key} give {steps // apart:,} frames, "
                 f"and the limit is {MAX_FRAMES:,}."
             )
     for name in stages:

@@ -22,6 +22,7 @@ Schema = Mapping[str, Any]
 KeyPath = Sequence[str | int]
 
 _NULLS = {"", "~", "null", "none"}
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _RANGE_KEYS = ("start", "stop", "step")
 _BOUNDS = {
     "minimum": "at least",
@@ -35,6 +36,7 @@ _TYPES = {
     "string": "text",
     "array": "a list",
     "object": "a section of keys",
+    "boolean": "true or false",
     "null": "null",
 }
 
@@ -86,6 +88,8 @@ def _typed(value: Any, schema: Schema, path: KeyPath) -> Any:
         }
     if "integer" in types or "number" in types:
         return _number(value, whole="integer" in types)
+    if "boolean" in types and isinstance(value, str):
+        return _TRUTHS.get(value.lower(), value)
     if "string" in types and isinstance(value, str | int) and not isinstance(value, bool):
         return str(value).lower() if "enum" in schema else str(value)
     return value

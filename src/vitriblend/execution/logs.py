@@ -1,6 +1,7 @@
 """The log of a workflow script."""
 
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
@@ -19,3 +20,6 @@ def logged(path: str) -> Iterator[None]:
             message = f"{error}. {MEND}" if isinstance(error, DamagedFileError) else str(error)
             print(message, file=log)
             sys.exit(message)
+        except Exception:
+            traceback.print_exc(file=log)
+            raise

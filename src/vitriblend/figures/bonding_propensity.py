@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.tables.setting import FITTED_K, FITTED_K_ERR, Setting
+from vitriblend.plan.setting import FITTED_K, FITTED_K_ERR, Setting
 
 _TITLES = {"nearest": "Nearest-neighbour loops", "same_chain": "All same-chain loops"}
 _ROUTES = {

@@ -128,6 +128,6 @@ def _binodal(axes: Axes, binodal: pd.DataFrame, fit: pd.Series) -> None:
         )
         look: panels.Look = {"color": style.GREEN, "elinewidth": 0.5, "errorevery": 4}
         axes.errorbar(phi, p, p_err, phi_err, **look)
-    axes.plot(fit.critical_phi, fit.critical_p, "o", color="white", mec="black", zorder=3)
+    axes.plot(fit.critical_phi, fit.critical_p, **style.star(style.GREEN))
     title = rf"Critical $p$ = {fit.critical_p:.3f} $\pm$ {fit.critical_p_err:.3f}"
     axes.set(xlim=(0, 1), xlabel=panels.FRACTION, ylabel=panels.CONVERSION, title=title)

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vitriblend.figures import style
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.curves import nearest
-from vitriblend.tables.setting import Setting
 
 Look = dict[str, Any]  # keywords for matplotlib
 

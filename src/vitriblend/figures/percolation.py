@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
-from vitriblend.tables.setting import Setting
+from vitriblend.plan.setting import Setting
 
 _CURVES = {  # label, colour, marker
     "rmw": ("RMW (right axis)", "black", "o"),

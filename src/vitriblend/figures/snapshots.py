@@ -7,7 +7,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
-from vitriblend.tables.setting import Setting
+from vitriblend.plan.setting import Setting
 
 _BEADS = {
     "homopolymer": ("homopolymer", "#E4E4E4"),
@@ -22,14 +22,12 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
     side = 1.6 if columns > 1 else 2.7
     figure = style.new_figure(0.6 + side * columns, 0.8 + (side + 0.25) * rows)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    figure.suptitle(panels.box_and_method(setting), fontsize=7, color=style.GREY)
+    figure.suptitle(f"{panels.box_and_method(setting)}, mixed start", fontsize=7, color=style.GREY)
     states = points.set_index(["phi", "p"])
     for axes, ((phi, p), cut) in zip(grid, beads.groupby(["phi", "p"]), strict=True):
         draw_beads(axes, cut)
-        state = states.loc[phi, p]
-        start = ", slab start" if cut.start.iloc[0] == "slab" else ""
-        verdict = state.verdict if state.equilibrated else f"{state.verdict}, not equilibrated"
-        axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}{start}\n{verdict}", fontsize=7, pad=3)
+        verdict = states.verdict[phi, p]
+        axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}\n{verdict}", fontsize=7, pad=3)
     panels.label_edges(list(grid), r"Position ($\sigma$)", r"Position ($\sigma$)")
     panels.legend_below(figure, bead_keys())
     return figure

@@ -7,8 +7,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from vitriblend.figures import panels, style
-from vitriblend.tables.setting import Setting
-from vitriblend.tables.state_points import of_shown_start
+from vitriblend.plan.kinds import DEMIXING_RUN
+from vitriblend.plan.setting import Setting
+from vitriblend.tables.state_points import of_mixed_start
 from vitriblend.tables.verdicts import Thresholds
 
 _SMOOTHING = 5  # frames in a running mean: single frames hide one curve behind another
@@ -17,21 +18,29 @@ _DOTTED: panels.Look = {"color": "black", "linestyle": ":", "linewidth": 0.8}
 
 
 def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
-    """Vitrimer beads per subdomain at four times, at the highest p; a panel for each start."""
-    (phi,), p = panels.compositions(points, every=False), points.p.max()
-    (point,) = points[(points.phi == phi) & (points.p == p)].itertuples()
-    starts = histograms[(histograms.phi == phi) & (histograms.p == p)].groupby("start")
+    """Vitrimer beads per subdomain at four times.
+
+    That is in the long box that demixes, or else at the highest p, with a panel for each start.
+    """
+    shown = histograms[histograms.start == DEMIXING_RUN.name]
+    if len(shown):
+        phi, p = shown.phi.iloc[0], shown.p.iloc[0]
+        title = f"The long box, from a mixed start\n$\\phi$ = {phi:g}, raised to $p$ = {p:g}"
+    else:
+        (phi,), p = panels.compositions(points, every=False), points.p.max()
+        (verdict,) = points.verdict[(points.phi == phi) & (points.p == p)]
+        shown = histograms[(histograms.phi == phi) & (histograms.p == p)]
+        title = f"{panels.box_and_method(setting)}\n$\\phi$ = {phi:g}, $p$ = {p:g}: {verdict}"
+    starts = shown.groupby("start")
     figure = style.new_figure(style.COLUMN, 0.9 + 1.9 * len(starts))
     grid = figure.subplots(len(starts), sharex=True, squeeze=False).ravel()
-    state = point.verdict if point.equilibrated else f"{point.verdict}, not equilibrated"
-    title = f"{panels.box_and_method(setting)}\n$\\phi$ = {phi:g}, $p$ = {p:g}: {state}"
     figure.suptitle(title, fontsize=7, color=style.GREY)
     for axes, (start, rows) in zip(grid, starts, strict=True):
         mean = rows[rows.time.isna()]
         axes.fill_between(mean.beads, mean.probability, color="0.85", linewidth=0)
         frames = rows.dropna(subset="time").groupby("time")
         for colour, (time, frame) in zip(_TIME_COLOURS[-len(frames) :], frames, strict=True):
-            axes.plot(frame.beads, frame.probability, color=colour, lw=1, label=f"{time:.3g}")
+            axes.plot(frame.beads, frame.probability, color=colour, lw=1, label=f"{time:,.0f}")
         axes.legend(
             title=panels.time_label(setting).replace(" time", "\ntime"),
             title_fontsize=7,
@@ -40,7 +49,13 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
             handlelength=1.2,
             borderaxespad=0.2,
         )
-        axes.set(ylabel="Share of subdomains", ylim=(0, None), xlim=(0, rows.beads.max() + 1))
+        # The spike of empty subdomains would dwarf the peaks.
+        top = 1.25 * rows.probability[rows.beads > 2].max()
+        axes.set(
+            ylabel="Share of subdomains",
+            ylim=(0, top if top > 0 else None),
+            xlim=(0, rows.beads.max() + 1),
+        )
         if len(starts) > 1:
             axes.set_title(f"{start} start", pad=3)
     grid[-1].set_xlabel("Vitrimer beads in a subdomain")
@@ -51,9 +66,9 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
 def spatial_correlation(
     curves: pd.DataFrame, points: pd.DataFrame, setting: Setting, limits: Thresholds, every: bool
 ) -> Figure:
-    """The correlation of local composition, from the start that each verdict rests on."""
+    """The correlation of local composition, in the runs that began mixed."""
     phis = panels.compositions(points, every)
-    curves = of_shown_start(curves[curves.phi.isin(phis)], points)
+    curves = of_mixed_start(curves[curves.phi.isin(phis)], points)
     figure, grid = panels.panel_figure(len(phis), setting)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     for axes, rows in panels.by_composition(curves, phis, grid):
@@ -64,11 +79,15 @@ def spatial_correlation(
             dashes = "-" if curve.equilibrated.all() else panels.UNSETTLED
             axes.plot(r, mean, color=colours[p], linestyle=dashes, linewidth=1)
         end = curves.distance.max()
-        axes.plot([setting.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
+        if not setting.small_box:
+            axes.plot([setting.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
         axes.set_xlim(0, end)
     panels.label_edges(grid, r"Distance $r$ ($\sigma$)", "Composition correlation")
     threshold = panels.key(r"threshold, for $r \geq L/2$", **_DOTTED)
-    panels.legend_below(figure, [threshold, *_unsettled_key(curves)])
+    mixed = panels.key("from a mixed start", linewidth=1)
+    panels.legend_below(
+        figure, [mixed, *[threshold] * (not setting.small_box), *_unsettled_key(curves)]
+    )
     return figure
 
 
@@ -77,11 +96,10 @@ def density_variance(
 ) -> Figure:
     """The variance of vitrimer density over its first value, in the first mixed-start replica.
 
-    With `fast`, the first value is that of the whole ladder of p.
+    With `fast`, the first value is that at the lowest p, to which no threshold applies.
     """
     phis = panels.compositions(points, every)
-    series = series[series.phi.isin(phis) & (series.start == "mixed") & (series.replica == 1)]
-    series = series.merge(points[["phi", "p", "equilibrated"]])
+    series = of_mixed_start(series[series.phi.isin(phis) & (series.replica == 1)], points)
     literal = setting.method == "paper"
     series = series.assign(ratio=series.variance_ratio if literal else series.ladder_ratio)
     figure, grid = panels.panel_figure(len(phis), setting)
@@ -96,7 +114,7 @@ def density_variance(
             settling, production = run.iloc[: joint + 1], run.iloc[joint:]
             axes.plot(settling.time, settling.ratio, alpha=0.35, **look)
             axes.plot(production.time, production.ratio, **look)
-        for level in limits.variance_thresholds:
+        for level in limits.variance_thresholds if literal else ():
             axes.axhline(level, **_DOTTED)
         axes.margins(x=0)
         axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
@@ -106,9 +124,8 @@ def density_variance(
             axes.yaxis.set_minor_formatter(NullFormatter())
     reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
     panels.label_edges(grid, panels.time_label(setting), f"Variance / {reference}")
-    role = "thresholds" if literal else "thresholds (no vote here)"
     entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
-    entries += [panels.key(role, **_DOTTED), *_unsettled_key(series)]
+    entries += [panels.key("thresholds", **_DOTTED)] * literal + _unsettled_key(series)
     if series.settling.any():
         entries.append(panels.key("settling, not measured", alpha=0.25, linewidth=0.8))
     panels.legend_below(figure, entries)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -12,6 +13,21 @@ PAGE = 7.0
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
 VERMILION, PURPLE, GREY = "#D55E00", "#CC79A7", "#666666"
+
+# Each line of a phase diagram looks the same wherever it is drawn.
+LINES: dict[str, dict[str, Any]] = {
+    "tie_line": {"label": "tie-lines", "color": GREY, "linewidth": 0.5},
+    "binodal": {"label": "binodal", "color": "black", "linewidth": 1.4},
+    "spinodal": {"label": "spinodal", "color": VERMILION, "linewidth": 1, "linestyle": (0, (4, 2))},
+    "gel": {"label": "gel line", "color": BLUE, "linewidth": 1.3, "linestyle": (0, (1, 1.5))},
+    "plait": {"label": "plait point", "color": "black", "marker": "*", "markersize": 8}
+    | {"markeredgewidth": 0, "linestyle": "none", "zorder": 6},
+}
+
+
+def star(colour: Any, size: float = 8) -> dict[str, Any]:
+    """A plait point, in the colour of its binodal."""
+    return LINES["plait"] | {"color": colour, "markersize": size}
 
 
 def new_figure(width: float = COLUMN, height: float = 2.7) -> Figure:

@@ -17,23 +17,11 @@ from numpy.typing import NDArray
 
 from vitriblend.figures import style
 from vitriblend.figures.pinched import Pinched
+from vitriblend.figures.style import LINES
 
 Rows = Sequence[Mapping[str, Any]]
 
 PHI, CHI = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER CHI}"
-PLAIT: dict[str, Any] = {
-    "marker": "o",
-    "linestyle": "none",
-    "markeredgecolor": "black",
-    "zorder": 4,
-}
-LINES: dict[str, dict[str, Any]] = {
-    "tie_line": {"label": "tie-lines", "color": style.GREY, "linewidth": 0.5},
-    "binodal": {"label": "binodal", "color": style.BLUE},
-    "spinodal": {"label": "spinodal", "color": style.VERMILION, "linestyle": "--"},
-    "gel": {"label": "gel line", "color": style.GREEN, "linestyle": ":", "linewidth": 1.5},
-    "plait": {"label": "plait point", "color": "white", **PLAIT},
-}
 
 
 def phase_diagram(rows: Rows, title: str) -> Figure:
@@ -87,7 +75,8 @@ def functionality(rows: Rows, title: str) -> Figure:
     axes = figure.subplots()
     for r, colour in zip(values, colours, strict=True):
         _binodal(axes, [row for row in rows if row["functionality"] == r], color=colour)
-    axes.set(ylim=(0, 1), title=title)
+    figure.suptitle(title, size=7, color=style.GREY, parse_math=False)
+    axes.set(ylim=(0, 1), title=f"No rescaling of {PHI}: the shape changes with r")
     keys = [
         Line2D([], [], color=c, label=f"r = {r:g}") for r, c in zip(values, colours, strict=True)
     ]
@@ -142,10 +131,10 @@ def _binodal(axes: Axes, rows: Rows, color: Any) -> None:
     for branch in curves["binodal"]:
         axes.plot(*branch, color=color, linewidth=1)
     for plait in curves["plait"]:
-        axes.plot(*plait, color=color, markeredgewidth=0.5, markersize=3.5, **PLAIT)
+        axes.plot(*plait, **style.star(color, 6))
     axes.set(xlim=(0, 1), xlabel=f"vitrimer fraction {PHI}", ylabel="conversion p")
 
 
 def _plait_key(figure: Figure, others: list[Line2D]) -> None:
-    key = Line2D([], [], markeredgewidth=0.5, **LINES["plait"])
+    key = Line2D([], [], **LINES["plait"])
     figure.legend(handles=[*others, key], loc="outside lower center", ncols=3)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vitriblend.plan.kinds import KINDS, Kind
+from vitriblend.plan.kinds import KINDS, MIXED, Kind
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import effort
 
@@ -40,6 +40,13 @@ def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
     """The number of runs of each kind, phi and p."""
     points = [(name, *point) for name, kind in KINDS.items() for point in kind.points(config)]
     return {point: effort(config, *point).replicas for point in points}
+
+
+def followed_runs(config: Config) -> list[Run]:
+    """The grid's runs from a mixture up to its highest p, at the phi nearest `demixing`'s."""
+    grid, fast = config["grid"], config["method"] == "fast"
+    phi = min(grid["phi"], key=lambda phi: round(abs(phi - config["demixing"]["phi"]), 9))
+    return [Run(MIXED.name, phi, p, 1) for p in (grid["p"] if fast else grid["p"][-1:])]
 
 
 def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from vitriblend.plan.protocol import Config
+from vitriblend.plan.setting import Setting
 
 Points = list[tuple[float, float]]  # phi and p, with p rising at each phi
 
@@ -23,6 +24,7 @@ MAIN = Box("main", "system", "grid")
 SMALL = Box("small", "small_boxes", "small_boxes")
 # About as much denser as cross-links make the dense phase.
 COMPRESSED = Box("compressed", "small_boxes", "small_boxes", 1.02)
+DEMIXING = Box("demixing", "demixing", "demixing")
 LONG = Box("long", "slabs", "slabs.points")
 
 
@@ -59,6 +61,14 @@ def _compressed_boxes(config: Config) -> Points:
     return [(phi, section["compressed_p"]) for phi in section["phi"]]
 
 
+def _demixing(config: Config) -> Points:
+    """By default only for the paper's blend, in a box that gives a binodal but cannot demix."""
+    section, setting = config["demixing"], Setting(config["method"], **config["system"])
+    suits = setting.papers_blend and setting.method == "fast" and setting.small_box
+    wanted = {"always": True, "never": False, "auto": suits and setting.chains >= 100}
+    return [(section["phi"], p) for p in section["p"]] if wanted[section["when"]] else []
+
+
 def _slabs(config: Config) -> Points:
     return [(point["phi"], point["p"]) for point in config["slabs"]["points"]]
 
@@ -72,8 +82,11 @@ COMPRESSED_BOX = Kind("compressed", COMPRESSED, _compressed_boxes, "mixed", "set
 # A slab in a long box is a measurement of its own start, so it inherits nothing.
 SHARP = Kind("sharp", LONG, _slabs, "sharp", "melt")
 SOFT = Kind("soft", LONG, _slabs, "soft", "melt")
+DEMIXING_RUN = Kind("demixing", DEMIXING, _demixing, "mixed", "settle")
 
-KINDS = {kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT)}
+KINDS = {
+    kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT, DEMIXING_RUN)
+}
 
 
 def in_box(box: Box) -> tuple[str, ...]:

@@ -166,7 +166,8 @@ class _Ladder:
         if self.kind.box != MAIN:
             steps, least = self.section[f"{name}_steps"], None
         stage = protocol.exchange(name, factor * steps, least and factor * least, umbrella)
-        return replace(stage, frame_every=factor * self.config["sampling"]["frame_every"])
+        every = self.section.get("frame_every", self.config["sampling"]["frame_every"])
+        return replace(stage, frame_every=factor * every)
 
     def _factor(self, run: Run, name: str) -> int:
         return getattr(effort(self.config, run.series, run.phi, run.p), name, 1)
@@ -205,8 +206,8 @@ class _Ladder:
             keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]
             if self.kind.box != MAIN:
                 keys = [f"{section}.{rule}_steps", *(k for k in keys if not k.endswith("steps"))]
-            sampling = ("exchange_every", "frame_every", "tolerance")
-            return [*keys, *(f"sampling.{key}" for key in sampling)]
+            frames = section if "frame_every" in self.section else "sampling"
+            return [*keys, f"{frames}.frame_every", "sampling.exchange_every", "sampling.tolerance"]
         melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
         melt += [f"{section}.{key}" for key in ("chains", "aspect") if key in self.section]
         return {

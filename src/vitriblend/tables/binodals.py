@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.tables.setting import Setting
+from vitriblend.plan.setting import Setting
 from vitriblend.theory import Blend, Phase, PhaseDiagram
 from vitriblend.theory.phases import ENDS
 

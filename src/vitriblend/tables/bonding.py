@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.averages import pooled
-from vitriblend.tables.setting import Setting
 from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
 

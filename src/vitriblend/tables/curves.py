@@ -1,15 +1,23 @@
 """The numbers behind the curves and pictures of single state points."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement, Snapshot
+from vitriblend.analysis.measurement import (
+    BACKBONE,
+    HOMOPOLYMER,
+    STICKER,
+    Distributions,
+    Measurement,
+    Snapshot,
+)
 from vitriblend.tables.averages import pooled_columns
-from vitriblend.tables.state_points import of_shown_start
+from vitriblend.tables.state_points import of_mixed_start
 
 BEAD_NAMES = {HOMOPOLYMER: "homopolymer", BACKBONE: "backbone", STICKER: "sticker"}
 SNAPSHOT_PHI = (0.3, 0.5)  # near the paper's plait point, and the phi of its figures
@@ -46,10 +54,12 @@ def density_variance(measurements: Sequence[Measurement]) -> pd.DataFrame:
     return table.assign(ladder_ratio=table.variance / foot.where(foot > 0))
 
 
-def distribution(measurements: Sequence[Measurement]) -> pd.DataFrame:
+def distribution(
+    measurements: Sequence[Measurement], demixing: Sequence[Measurement] = ()
+) -> pd.DataFrame:
     """Subdomain histograms of the first replica: single frames, and the measured frames' mean."""
     parts = []
-    for key, (run, *_) in _replicas(measurements):
+    for key, (run, *_) in _replicas([*measurements, *([_joined(demixing)] if demixing else [])]):
         shares = np.vstack([run.distributions.probability, run.distributions.measured])
         times, counts = np.meshgrid(
             [*run.distributions.time, np.nan], np.arange(shares.shape[1]), indexing="ij"
@@ -57,6 +67,18 @@ def distribution(measurements: Sequence[Measurement]) -> pd.DataFrame:
         columns = {"time": times.ravel(), "beads": counts.ravel(), "probability": shares.ravel()}
         parts.append(pd.DataFrame(key | columns))
     return pd.concat(parts, ignore_index=True)
+
+
+def _joined(runs: Sequence[Measurement]) -> Measurement:
+    """The last of these runs, with the first frames of some before it, on one clock."""
+    starts = np.cumsum([0, *(run.frames["time"][run.frames["settling"]].max() for run in runs)])
+    last = runs[-1].distributions
+    picked = np.unique(np.linspace(0, len(runs) - 1, 3).round().astype(int))
+    curves = [runs[index].distributions.probability[0] for index in picked]
+    curves += [last.probability[-1], last.measured]
+    *single, mean = (np.pad(one, (0, max(map(len, curves)) - len(one))) for one in curves)
+    times = np.array([*starts[picked], starts[-2] + last.time[-1]])
+    return replace(runs[-1], distributions=Distributions(times, np.array(single), mean))
 
 
 def snapshots(measurements: Sequence[Measurement], points: pd.DataFrame) -> pd.DataFrame:
@@ -73,7 +95,7 @@ def snapshots(measurements: Sequence[Measurement], points: pd.DataFrame) -> pd.D
         if key["phi"] in rows and key["p"] in ladder:
             parts.append(bead_rows(key, run.snapshot))
     beads = pd.concat(parts, ignore_index=True)
-    return of_shown_start(beads, chosen)[beads.columns]
+    return of_mixed_start(beads, chosen)[beads.columns]
 
 
 def slab_snapshots(measurements: Sequence[Measurement]) -> pd.DataFrame:

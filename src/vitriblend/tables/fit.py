@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.bonding import Route
-from vitriblend.tables.setting import Setting
 from vitriblend.tables.state_points import state_points
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, Thresholds
 from vitriblend.theory import Blend, PhaseDiagram

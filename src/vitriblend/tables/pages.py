@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
+from vitriblend.tables.claims.criteria import MISPRINT, OURS, PHYSICS
 
 _STYLE = """
 body { font: 14px/1.4 sans-serif; margin: 1.5em; color: #222; }
@@ -32,11 +32,14 @@ def page(title: str, sections: Mapping[str, pd.DataFrame]) -> str:
 
 
 def claims_page(claims: pd.DataFrame, routes: pd.DataFrame) -> str:
-    columns = ["claim", "paper", "here", "error", "criterion", "note"]
+    columns = ["claim", "verdict", "paper", "here", "error", "criterion", "note"]
+    headings = {PHYSICS: "Its physical claims", MISPRINT: "Its misprints", OURS: "Our own findings"}
     sections = {}
-    for verdict in (DIFFERS, AGREES, UNTESTABLE):
-        rows = claims.loc[claims.verdict == verdict, columns]
-        sections[f"{verdict.capitalize()} ({len(rows)})"] = rows
+    for category, heading in headings.items():
+        rows = claims.loc[claims.category == category, columns].sort_values(
+            "verdict", kind="stable"
+        )
+        sections[f"{heading} ({len(rows)})"] = rows
     return page("The paper's claims", sections | {"The bonding propensity k": routes})
 
 

@@ -84,10 +84,9 @@ def trusted(points: pd.DataFrame) -> pd.DataFrame:
     return points[points.equilibrated | (points.verdict != BORDERLINE)]
 
 
-def of_shown_start(curves: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the start that each verdict rests on (mixed, if on both), with `equilibrated`."""
-    shown = points.assign(start=points.verdict_from.replace("both", "mixed"))
-    return curves.merge(shown[["phi", "p", "start", "equilibrated", "verdict"]])
+def of_mixed_start(curves: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
+    """The rows of these points' mixed starts, with `equilibrated`."""
+    return curves[curves.start == MIXED.name].merge(points[["phi", "p", "equilibrated"]])
 
 
 @dataclass(frozen=True)

@@ -35,3 +35,15 @@ def chi_at_zero_conversion(blend: Blend) -> float:
         return base / (base - stability(unit, x, -EDGE))
 
     return float(minimize_scalar(spinodal_chi, bounds=(-15, 15), options={"xatol": 1e-9}).fun)
+
+
+def exchange_energy_error(old: float, new: float) -> float:
+    """What the paper's formula adds, in kT, to the energy of moving a bond between these lengths.
+
+    Its bond potential includes WCA, which acts between two beads whether they are bonded or not.
+    """
+
+    def wca(r: float) -> float:
+        return 4 * (r**-12 - r**-6) + 1 if r < 2 ** (1 / 6) else 0.0
+
+    return wca(new) - wca(old)

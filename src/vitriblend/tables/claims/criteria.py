@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 AGREES, DIFFERS, UNTESTABLE = "agrees", "differs", "cannot be tested"
+# What a row is: the paper's physics, a slip in its text, or a question that it does not ask.
+PHYSICS, MISPRINT, OURS = "physical claim", "misprint", "our finding"
 ROUGH = 0.1  # the relative tolerance of a value that the paper gives as approximate
 
 
@@ -32,6 +34,7 @@ class Claim:
     source: str  # the LaTeX label of the place in the paper
     statement: str
     outcome: Outcome
+    category: str = PHYSICS
 
 
 def as_printed(paper: str, here: float) -> Outcome:

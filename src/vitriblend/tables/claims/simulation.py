@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from vitriblend.plan.setting import FITTED_K, FITTED_K_ERR, Setting
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.bonding import CONCENTRATED, stable_points
-from vitriblend.tables.claims.criteria import Claim, Outcome, between, measured
+from vitriblend.tables.claims.criteria import OURS, Claim, Outcome, between, measured
 from vitriblend.tables.claims.theory import P_STEP, PAPERS_BLEND
 from vitriblend.tables.fit import depth
-from vitriblend.tables.setting import FITTED_K, FITTED_K_ERR, Setting
-from vitriblend.tables.state_points import of_shown_start, trusted
+from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
+from vitriblend.tables.state_points import of_mixed_start, trusted
 from vitriblend.tables.verdicts import SEPARATED, Thresholds
 from vitriblend.theory import PhaseDiagram, gel_p
 
@@ -81,15 +82,18 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
         "k from the homopolymers' loop probability",
         route("loop_probability", "0.48"),
     )
-    for name, statement in (
-        ("fit", "k fitted to the verdicts"),
-        (
-            "chemical_potential",
-            "The fitted k describes the melt: k from the bonds' chemical potential",
+    fitted = (f"{FITTED_K}", FITTED_K_ERR)
+    yield Claim("k_fit", "sec:comparison", "k fitted to the verdicts", route("fit", *fitted))
+    yield Claim(
+        "k_chemical_potential",
+        "sec:comparison",
+        "The fitted k describes the melt: k from the bonds' chemical potential",
+        replace(
+            outcome := route("chemical_potential", *fitted),
+            note=f"{outcome.note}; the paper's own same-chain k of 0.30 is below its fit too",
         ),
-    ):
-        outcome = route(name, f"{FITTED_K}", FITTED_K_ERR)
-        yield Claim(f"k_{name}", "sec:comparison", statement, outcome)
+        OURS,
+    )
 
     known = stable.dropna(subset=["k_same_chain", "k_same_chain_err"])
     real = known.k_same_chain.var() - (known.k_same_chain_err**2).mean()
@@ -132,24 +136,32 @@ def _gelation(evidence: Evidence) -> Iterator[Claim]:
         yield Claim(f"gel_{name}", "sec:gelation", statement, outcome.noting(caveat))
 
     gel = gel[gel.equilibrated].dropna(subset=["p_rmw", "p_inflection"])
-    theory = np.array([min(gel_p(PAPERS_BLEND, phi), default=np.nan) for phi in gel.phi])
+    # Where the theory never gels, its line is above p = 1.
+    theory = np.array([min(gel_p(PAPERS_BLEND, phi), default=1.0) for phi in gel.phi])
     band = gel[["p_rmw", "p_inflection"]]
     miss = np.maximum(band.min(axis=1) - theory, theory - band.max(axis=1)).clip(lower=0)
     error = gel[["p_rmw_err", "p_inflection_err"]].max(axis=1)
     dense = gel.phi >= CONCENTRATED
-    offset, offset_err = pooled(miss[dense], error[dense])
+    offset, offset_err = _mean_over_phi(miss[dense], error[dense])
     yield Claim(
         "gel_band",
         "sec:comparison",
         "The gel band holds the theory's line for phi >= 0.5: mean distance outside it, in p",
         between(None, P_STEP, offset, offset_err).noting(caveat),
     )
-    dilute, dilute_err = pooled(miss[~dense], error[~dense])
+    dilute, dilute_err = _mean_over_phi(miss[~dense], error[~dense])
     yield Claim(
         "gel_worse_when_dilute",
         "sec:comparison",
         "The gel line fits worse for phi < 0.5: the rise in its distance from the band",
         between(0, None, dilute - offset, np.hypot(dilute_err, offset_err)).noting(caveat),
+    )
+
+
+def _mean_over_phi(values: pd.Series, errors: pd.Series) -> tuple[float, float]:
+    """These are no repeats of one value, so their scatter is no part of the mean's error."""
+    return (
+        (values.mean(), np.linalg.norm(errors) / len(errors)) if len(values) else (np.nan, np.nan)
     )
 
 
@@ -160,7 +172,7 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
         return rows, (
             f"needs the point phi = {phi}, p = {p}" if rows.empty else "",
             evidence.box_obstacle,
-            "the point is not equilibrated" if trusted(rows).empty else "",
+            "the point is undecided, and not equilibrated" if trusted(rows).empty else "",
         )
 
     rows, obstacles = point(0.9, 0.5)
@@ -173,26 +185,13 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
         ).unless(*obstacles),
     )
     rows, obstacles = point(0.5, 0.95)
-    histogram = of_shown_start(evidence.histograms[evidence.histograms.time.isna()], rows)
+    histogram = of_mixed_start(evidence.histograms[evidence.histograms.time.isna()], rows)
     yield Claim(
         "bimodal_point",
         "fig:ACD",
-        "phi = 0.5, p = 0.95 is bimodal: the relative depth of the dip between its peaks",
-        between(0.1, None, dip(histogram.probability.to_numpy())).unless(*obstacles),
+        "phi = 0.5, p = 0.95 is bimodal: the share of subdomains in its lesser peak",
+        between(TWO_PEAKS, None, lesser_peak(histogram.probability.to_numpy())).unless(*obstacles),
     )
-
-
-def dip(histogram: np.ndarray) -> float:
-    """The deepest valley, as a share of the lower of the peaks on its two sides; 0 for one peak.
-
-    Five bins are averaged, and a peak under a twentieth of the highest is taken for noise.
-    """
-    if not len(histogram):
-        return np.nan
-    smooth = np.convolve(histogram, np.ones(5) / 5)
-    rim = np.minimum(np.maximum.accumulate(smooth), np.maximum.accumulate(smooth[::-1])[::-1])
-    high = rim >= smooth.max() / 20
-    return float((1 - smooth[high] / rim[high]).max())
 
 
 def _demixing(evidence: Evidence) -> Iterator[Claim]:

@@ -18,12 +18,14 @@ COLUMNS = [
     "name",
     "kind",
     "source",
+    "category",
 ]
 
 
 def claims_table(evidence: Evidence) -> pd.DataFrame:
     rows = [
         {"claim": claim.statement, "name": claim.name, "kind": kind, "source": claim.source}
+        | {"category": claim.category}
         | asdict(claim.outcome)
         for kind, claims in (
             ("simulation", simulation_claims(evidence)),

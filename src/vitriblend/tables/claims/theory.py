@@ -8,9 +8,17 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from vitriblend.errors import ConvergenceError
+from vitriblend.plan.setting import FITTED_K, PAPER
 from vitriblend.tables.bonding import BEAD_VOLUME
-from vitriblend.tables.claims.criteria import ROUGH, Claim, as_printed, between, near
-from vitriblend.tables.setting import FITTED_K, PAPER
+from vitriblend.tables.claims.criteria import (
+    MISPRINT,
+    OURS,
+    ROUGH,
+    Claim,
+    as_printed,
+    between,
+    near,
+)
 from vitriblend.theory import (
     GAUSSIAN_PREFACTOR,
     Blend,
@@ -20,7 +28,7 @@ from vitriblend.theory import (
     gel_line,
     loop_fraction,
 )
-from vitriblend.theory.errata import linearisation_error
+from vitriblend.theory.errata import exchange_energy_error, linearisation_error
 
 PAPERS_BLEND = Blend.simulated(asdict(PAPER), FITTED_K)
 P_STEP = 0.05  # the paper's grid, and so the finest difference in p that it can speak of
@@ -28,7 +36,7 @@ MANY_STICKERS = 1000
 
 
 def theory_claims() -> list[Claim]:
-    return [*_phase_diagram(), *_loops(), *_long_chains(), *_interactions()]
+    return [*_phase_diagram(), *_loops(), *_long_chains(), *_interactions(), *_methods()]
 
 
 def _plait(blend: Blend) -> Phase:
@@ -70,6 +78,7 @@ def _loops() -> Iterator[Claim]:
         "eq:kgauss",
         "The prefactor of the Gaussian chain's k",
         as_printed("1.34", GAUSSIAN_PREFACTOR),
+        MISPRINT,
     )
     yield Claim(
         "gaussian_bead",
@@ -78,13 +87,13 @@ def _loops() -> Iterator[Claim]:
         as_printed("0.39", gaussian_k(PAPER.spacing, BEAD_VOLUME, BEAD_VOLUME)),
     )
     share = 1 / PAPER.density
-    both = gaussian_k(PAPER.spacing, share, share)
+    lone = gaussian_k(PAPER.spacing, share, BEAD_VOLUME)
     yield Claim(
         "gaussian_density",
         "sec:validatek",
-        "The Gaussian chain's k, with the site volume changed to 1/density",
-        as_printed("0.88", gaussian_k(PAPER.spacing, share, BEAD_VOLUME)).noting(
-            f"it is {both:.2f} if the Kuhn volume is changed too"
+        "The Gaussian chain's k, with a volume of 1/density",
+        as_printed("0.88", gaussian_k(PAPER.spacing, share, share)).noting(
+            f"for both the site and the Kuhn segment; {lone:.2f} if for the site alone"
         ),
     )
     worst, where = linearisation_error(FITTED_K)
@@ -93,6 +102,7 @@ def _loops() -> Iterator[Claim]:
         "sec:nn",
         "The largest error of the linearised q",
         as_printed(f"{1.5 - np.sqrt(2):.4f}", worst).noting(f"at phi = {where / FITTED_K:.3f} k"),
+        MISPRINT,
     )
     phi = np.linspace(0, 1, 2001)[1:]
     exact, linear = (loop_fraction(phi, 0.8, FITTED_K, loops) for loops in ("exact", "linear"))
@@ -135,7 +145,10 @@ def _long_chains() -> Iterator[Claim]:
         "plait_is_onset",
         "sec:realisticphasediagram",
         "The plait point marks the onset in polystyrene: lowest binodal p over plait p",
-        near("1", lowest.p / plait.p if plait and lowest else np.nan, ROUGH),
+        near("1", lowest.p / plait.p if plait and lowest else np.nan, ROUGH).noting(
+            "the paper offers the plait point only as a rule of thumb"
+        ),
+        OURS,
     )
 
 
@@ -154,4 +167,25 @@ def _interactions() -> Iterator[Claim]:
         "apx:chi",
         "chi matters from about 1/s: s chi at which ln(plait p) would move by 1",
         between(0.3, 3, example.stickers / abs(slope)).noting("about is taken as a factor of 3"),
+        MISPRINT,
+    )
+
+
+def _methods() -> Iterator[Claim]:
+    pairs, triples = (PhaseDiagram(replace(PAPERS_BLEND, functionality=r)).lowest for r in (2, 3))
+    yield Claim(
+        "functionality_rescales",
+        "apx:funrxlk",
+        "A functionality r only rescales phi: the binodal's lowest p at r = 3, over that at r = 2",
+        near("1", triples.p / pairs.p if pairs and triples else np.nan, ROUGH),
+        MISPRINT,
+    )
+    yield Claim(
+        "exchange_energy",
+        "subsec:BERs",
+        "The energy of an exchange includes WCA: the error that this makes, in kT",
+        near("0", exchange_energy_error(0.97, 1.12), ROUGH).noting(
+            "for a shift from 0.97 to 1.12 sigma; the authors' code has it right"
+        ),
+        MISPRINT,
     )

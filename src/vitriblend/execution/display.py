@@ -1,0 +1,155 @@
+"""The progress of a run: one bar in a terminal, and a few plain lines elsewhere.
+
+Snakemake's logger plugins count jobs, whose costs here differ a thousandfold, and they do not see
+what the jobs themselves print. So all of that is sent to a file, and this shows what matters.
+"""
+
+import logging
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from tqdm import tqdm
+
+if TYPE_CHECKING:
+    from vitriblend.cache.keeper import Step
+
+SWITCH = "VITRIBLEND_PROGRESS"  # the environment variable by which `vitriblend run` asks for this
+LINES, LINE_SECONDS = 25, 10.0  # the most plain lines of progress, and the least time between two
+QUOTED_LINES, QUOTED_FAILURES = 3, 5  # of a failed job's log, and the jobs for which it is quoted
+_STREAMS = (1, 2)
+
+
+class Display(logging.Handler):
+    """While it is entered, the process and its jobs print to `logs/run.log`."""
+
+    def __init__(
+        self, results: str, cost: Callable[["Step"], float], logger: logging.Logger
+    ) -> None:
+        super().__init__()
+        self._log, self._summary = Path(results, "logs", "run.log"), Path(results, "summary.txt")
+        self._cost, self._logger = cost, logger
+        self._costs: dict[Step, float] = {}  # in typical seconds
+        self._running: dict[Step, float] = {}  # since when
+        self._done: set[Step] = set()
+        self._spent = self._earned = 60.0  # real and typical seconds of the finished jobs
+        self._failures = 0
+        self._over = threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._log.parent.mkdir(parents=True, exist_ok=True)
+        self._saved = [os.dup(stream) for stream in _STREAMS]
+        self._out = os.fdopen(os.dup(1), "w", buffering=1, errors="replace")
+        with self._log.open("a") as log:
+            self._redirect([log.fileno()] * 2)
+        self._logger.addHandler(self)
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        self._logger.removeHandler(self)
+        self._over.set()
+        if self._ticker.ident:
+            self._ticker.join()
+        self._redirect(self._saved)
+        if error_type is None and any(str(self._summary) in step.outputs for step in self._done):
+            self._say(f"\n{self._summary.read_text(encoding='utf-8')}")
+        elif len(self._done) < len(self._costs):
+            self._say(f"{len(self._done)} of {len(self._costs)} jobs are done, and are kept.")
+        if self._costs:
+            self._say(f"The full log: {self._log}")
+        for descriptor in self._saved:
+            os.close(descriptor)
+        self._out.close()
+
+    def begin(self, steps: Iterable["Step"]) -> None:
+        self._costs = {step: self._cost(step) for step in steps}
+        if self._costs:
+            self._say(f"Running {len(self._costs)} jobs. After a stop, the same command goes on.")
+            self._ticker.start()
+
+    def starting(self, step: "Step") -> None:
+        self._running[step] = time.monotonic()
+
+    def finished(self, step: "Step") -> None:
+        self._spent += time.monotonic() - self._running.pop(step)
+        self._earned += self._costs.setdefault(step, self._cost(step))
+        self._done.add(step)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message, logs = record.getMessage().strip(), getattr(record, "log", None)
+        if logs and record.levelno >= logging.ERROR:
+            self._failed(message, [name.split(" (")[0] for name in logs])
+        elif record.levelno >= logging.ERROR and "non-zero exit status" in message:
+            pass  # it quotes a long command, and the job's own error follows
+        elif record.levelno >= logging.WARNING or message.startswith("Nothing to be done"):
+            self._say(message)
+
+    def share_done(self) -> float:
+        """By cost. A running job is taken to go at the pace of those that have finished."""
+        now, pace = time.monotonic(), self._earned / self._spent
+        done = sum(self._costs[step] for step in self._done.copy())
+        for step, since in self._running.copy().items():
+            done += min((now - since) * pace, 0.95 * self._costs.get(step, 0))
+        return done / sum(self._costs.copy().values())
+
+    def _failed(self, message: str, logs: list[str]) -> None:
+        self._failures += 1
+        lines = [f"{message.partition(', jobid')[0]}. Its log: {', '.join(logs)}"]
+        if self._failures <= QUOTED_FAILURES and Path(logs[0]).is_file():
+            ending = Path(logs[0]).read_text(errors="replace").strip().splitlines()[-QUOTED_LINES:]
+            lines += [f"    {line}" for line in ending]
+        self._say("\n".join(lines))
+
+    def _tick(self) -> None:
+        began, share, printed, last = time.monotonic(), 0.0, 0, time.monotonic()
+        live = self._out.isatty()
+        shape = "{percentage:3.0f}% {bar} {desc}"
+        with tqdm(
+            total=1, file=self._out, bar_format=shape, dynamic_ncols=True, disable=not live
+        ) as bar:
+            while True:
+                over, now = self._over.wait(0.5), time.monotonic()
+                share = max(share, self.share_done())
+                text = f"{len(self._done)} of {len(self._costs)} jobs, {_span(now - began)}"
+                if share > 0.01 and not over:
+                    text += f", about {_span((now - began) * (1 - share) / share)} left"
+                bar.n = min(share, 1)
+                bar.set_description_str(text)
+                if (
+                    not live
+                    and int(share * LINES) > printed
+                    and (now - last > LINE_SECONDS or over)
+                ):
+                    printed, last = int(share * LINES), now
+                    self._say(f"{share:4.0%}  {text}")
+                if over:
+                    return
+
+    def _say(self, text: str) -> None:
+        tqdm.write(text, self._out)  # above the bar, if there is one
+
+    @staticmethod
+    def _redirect(descriptors: list[int]) -> None:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        for descriptor, stream in zip(descriptors, _STREAMS, strict=True):
+            os.dup2(descriptor, stream)
+
+
+def if_asked(
+    results: str, cost: Callable[["Step"], float], logger: logging.Logger
+) -> Display | None:
+    """The switch is spent by this, so that no Snakemake that a job starts inherits it."""
+    return Display(results, cost, logger) if os.environ.pop(SWITCH, None) else None
+
+
+def _span(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 1.5 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.0f} s"

@@ -1,0 +1,67 @@
+"""What `vitriblend run` shows of a run, in a pipe and in a terminal."""
+
+import logging
+import os
+import pty
+import subprocess
+import termios
+from contextlib import suppress
+from dataclasses import replace
+
+from vitriblend.cache.keeper import Step
+from vitriblend.execution.display import Display
+
+LONGER = {"production": {"steps": 1200, "min_steps": None}}
+
+
+def test_a_pipe_gets_a_few_plain_lines_and_the_log_gets_the_rest(released):
+    output = replace(released, full_log=False).run("simulations", stages=LONGER)
+    assert "stages.production.steps was 800, and is now 1200" in output
+    assert "100%  3 of 3 jobs" in output
+    assert len(output.splitlines()) < 15
+    assert "\r" not in output
+    assert output.endswith("The full log: results/released/logs/run.log\n")
+    log = (released.results / "logs" / "run.log").read_text()
+    assert log.count("rule production:") == log.count("resuming production at step 800") == 3
+    assert "Nothing to be done" in replace(released, full_log=False).run(
+        "simulations", stages=LONGER
+    )
+
+
+def test_a_failure_is_loud_and_names_its_log(released):
+    done = replace(released, full_log=False).attempt(
+        "simulations", stages={"push_off": {"steps": 2}}
+    )
+    assert done.returncode != 0
+    log = "results/released/logs/melts/main/any/replica1/equilibrate.log"
+    assert f"Error in rule equilibrate. Its log: {log}" in done.stdout
+    assert (released.folder / log).read_text().splitlines()[-1] in done.stdout
+    assert "1 of 12 jobs are done" in done.stdout
+
+
+def test_a_terminal_gets_one_bar(released):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    command = replace(released, full_log=False).command("simulations", stages=LONGER)
+    with subprocess.Popen(command, cwd=released.folder, stdout=terminal, stderr=terminal):
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # which is how a terminal ends
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    (bar,) = (line for line in shown.decode().split("\r\n") if "% " in line)
+    assert " left" in bar
+    assert bar.rpartition("\r")[2].startswith("100%")
+
+
+def test_progress_is_weighed_by_cost(tmp_path):
+    cheap, costly = (
+        Step([name], [], {"cost": cost}, None, False, [])
+        for name, cost in zip("ab", (1, 9), strict=True)
+    )
+    with Display(tmp_path, lambda step: step.params["cost"], logging.getLogger("none")) as display:
+        display.begin([cheap, costly])
+        display.starting(costly)
+        display.finished(costly)
+        assert display.share_done() == 0.9
