@@ -29,7 +29,7 @@ class Estimate:
 def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimate:
     """`speeds` has seconds a bead-step by method and rule. Curing is left out, being unknown."""
     jobs = plan.jobs(config).values()
-    ranks, forces = config["resources"]["ranks"], config["resources"].get("forces", "auto")
+    ranks, forces = config["resources"]["ranks"], config["resources"]["forces"]
     gain = costs.KERNEL_GAIN if costs.uses_kernel(ranks, forces) else 1
     unit = gain * speeds["fast", "equilibrate"]
     most = least = FIGURES * unit

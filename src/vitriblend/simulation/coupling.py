@@ -34,6 +34,7 @@ class Coupling(ABC):
         self.lmp, self.comm = lmp, comm
         self.box, self.backbone = template.box, template.backbone
         self.row = np.empty(len(template.positions), np.int32)  # of each bead, in LAMMPS's arrays
+        self._failure: Exception | None = None
         # LAMMPS's own wrapper builds three arrays at each step; raw addresses avoid that.
         self._callback = _CALLBACK(self._guarded_step)
 
@@ -42,7 +43,7 @@ class Coupling(ABC):
     ) -> None:
         self.stage, self.network, self.steps = stage, network, steps
         self.links = state.crosslinks.astype(np.int32)
-        self._failure: Exception | None = None
+        self._failure = None
         self._set_up(state, seed)
         self.run("run 0 post no")
 
@@ -71,8 +72,8 @@ class Coupling(ABC):
             for command in commands:
                 self.lmp.command(command)
         except Exception as error:  # the LAMMPS module raises plain exceptions
-            failure = getattr(self, "_failure", None)
-            raise failure or SimulationError(f"LAMMPS stopped: {str(error).strip()}") from error
+            stopped = SimulationError(f"LAMMPS stopped: {str(error).strip()}")
+            raise self._failure or stopped from error
 
     def run(self, command: str) -> None:
         """Run, and raise on every rank what went wrong on any."""
@@ -106,7 +107,10 @@ class Coupling(ABC):
             # the new. The first step has only the second, and leaves the last its first.
             before = 0.0 if step == self.steps.start else 0.5
             broken = bonds.pull_crosslinks(*target, self.links, before)
-            network.cycle(self._positions_of(network.beads, x[: len(forces)]))
+            sites = bonds.own_positions(x, len(forces), self.row, network.beads)
+            if self.comm.size > 1:
+                self.comm.Allreduce(MPI.IN_PLACE, sites)
+            network.cycle(sites)
             self.links = network.crosslinks
             broken = max(broken, bonds.pull_crosslinks(*target, self.links, 1 - before))
         if broken >= 0:
@@ -122,12 +126,3 @@ class Coupling(ABC):
                 f"overstretched bond: a backbone bond of bead {bead + 1} passed 1.42 sigma at "
                 f"step {step}. If the melt is new, raise stages.push_off.steps"
             )
-
-    def _positions_of(self, beads: np.ndarray, own: np.ndarray) -> np.ndarray:
-        rows = self.row.take(beads)
-        if self.comm.size == 1:
-            return own.take(rows, axis=0)
-        everywhere, here = np.zeros((len(beads), 3)), rows < len(own)
-        everywhere[here] = own[rows[here]]
-        self.comm.Allreduce(MPI.IN_PLACE, everywhere)
-        return everywhere

@@ -7,7 +7,7 @@ import numpy as np
 
 from vitriblend.errors import SimulationError
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation.kernels import cure, fast_moves, paper_moves
+from vitriblend.simulation.kernels import bonds, cure, fast_moves, paper_moves
 from vitriblend.storage.state import State
 
 ROUNDS = 8  # of label and bond moves in a cycle
@@ -65,8 +65,7 @@ class Network:
 
     @property
     def crosslinks(self) -> np.ndarray:
-        first = np.flatnonzero(self.partner > np.arange(len(self.partner)))
-        return self.beads[np.column_stack([first, self.partner[first]])].astype(np.int32)
+        return bonds.links_of(self.partner, self.beads)
 
     @property
     def missing_bonds(self) -> int:

@@ -31,7 +31,7 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
     costs: dict[tuple[str, str], float] = {}
     protocols = [Protocol(config, method, "speed") for method in ("paper", "fast")]
     resources = config["resources"]
-    kernel = uses_kernel(resources["ranks"], resources.get("forces", "auto"))
+    kernel = uses_kernel(resources["ranks"], resources["forces"])
     steps = KERNEL_STEPS if kernel else STEPS
 
     with Engine(state, forces="kernel" if kernel else "lammps") as engine:

@@ -48,6 +48,28 @@ def locate(tags_address: int, count: int, row: np.ndarray) -> None:
 
 
 @kernel
+def own_positions(x: np.ndarray, owned: int, row: np.ndarray, beads: np.ndarray) -> np.ndarray:
+    """The positions of these beads, with zeros for those of other ranks."""
+    positions = np.zeros((len(beads), 3))
+    for n in range(len(beads)):
+        atom = row[beads[n]]
+        if atom < owned:
+            for axis in range(3):
+                positions[n, axis] = x[atom, axis]
+    return positions
+
+
+@kernel
+def links_of(partner: np.ndarray, beads: np.ndarray) -> np.ndarray:
+    """The cross-links as pairs of beads, given each site's bead."""
+    links, count = np.empty((len(partner) + 1, 2), np.int32), 0
+    for site in range(len(partner)):
+        links[count, 0], links[count, 1] = beads[site], beads[partner[site]]
+        count += partner[site] > site
+    return links[:count].copy()
+
+
+@kernel
 def overstretched_backbone(
     x: np.ndarray, owned: int, box: np.ndarray, row: np.ndarray, backbone: np.ndarray
 ) -> int:
