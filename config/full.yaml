@@ -54,7 +54,7 @@ regions:
   - {phi: [0.5, 0.7], p: [0.8, 0.85], settle: 30, production: 10}
   # From p = 0.9 up chains are renewed only while settling, under the umbrella.
   - {p: [0.9, 0.95], settle: 30, production: 3}
-  - {series: mixed, phi: [0.6, 0.8], p: [0.9, 0.95], settle: 60}
+  - {series: mixed, phi: [0.6, 0.8], p: [0.9, 0.95], settle: 50}
   # Deep inside, the mixed start decides.
   - {phi: [0.2, 0.4], p: [0.8, 0.95], settle: 15, production: 4}
   - {series: slab, phi: [0.2, 0.4], p: [0.8, 0.95], replicas: 0}
@@ -64,8 +64,8 @@ regions:
   - {series: mixed, phi: 0.4, p: 0.7, replicas: 4}
   - {series: mixed, phi: 0.5, p: 0.8, replicas: 4}
 
-  - {series: [small, compressed], production: 2}
-  - {series: small, p: [0.8, 0.97], settle: 5, production: 5}
+  - {series: [small, compressed], production: 3}
+  - {series: small, p: [0.8, 0.97], settle: 5, production: 8}
   - {series: [sharp, soft], settle: 12, production: 10}
   - {series: [sharp, soft], p: 0.85, settle: 20}
   - {series: [sharp, soft], p: 0.9, settle: 28}
