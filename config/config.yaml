@@ -32,6 +32,10 @@ sampling:
 second_start:
   from_p: null
 
+second_rate:
+  points: []
+  exchange_every: 1000
+
 small_boxes:
   chains: null
   phi: [0.1, 0.2, 0.3, 0.5, 0.7, 0.9]

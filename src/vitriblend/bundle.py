@@ -9,6 +9,7 @@ SNAKEFILE = ROOT / "workflow" / "Snakefile"
 PROFILES = ROOT / "profiles"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 DEFAULTS = ROOT / "config" / "config.yaml"
+FULL_POINTS = ROOT / "docs" / "data" / "state_points.csv"
 
 
 def runs_other_checkout(folder: Path) -> bool:

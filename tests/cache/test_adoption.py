@@ -53,7 +53,9 @@ def kept_and_true(project, **changes):
 def test_every_stored_format_opens_whole(released):
     for path in released.results.rglob("*.npz"):
         if "measurements" in path.parts:
-            assert Measurement.load(path).estimates["temperature"].mean == pytest.approx(1, abs=0.2)
+            measurement = Measurement.load(path)
+            assert measurement.estimates["temperature"].mean == pytest.approx(1, abs=0.2)
+            assert len(measurement.structure.q) == 0
         elif path.name == "network.npz":
             assert [len(frame.positions) for frame in Trajectory(path.parent)] == [360] * 7
         else:

@@ -186,7 +186,7 @@ def test_regions_stretch_stages_add_replicas_and_leave_out_second_starts():
     ("region", "message"),
     [
         ({"series": "slabs"}, "series has 'slabs', not one of mixed, slab"),
-        ({"replicas": 0}, "can only leave out second starts"),
+        ({"replicas": 0}, "leave no run of the grid"),
         ({"setle": 2}, "regions.setle is not a key"),
         ({"p": [0.1, 0.2, 0.3]}, "regions.p has 3 values"),
     ],

@@ -74,7 +74,7 @@ def run(phi=0.5, p=0.5, start="mixed", replica=1, stationary=True, mobile=True, 
     shape /= shape.sum()
     job = f"production {start}/phi{phi:.3f}/replica{replica}/p{p:.3f}"
     melt = f"equilibrate melts/main/any/replica{replica}"
-    meta = {"phi": phi, "p": p, "series": start, "replica": replica, "notes": []}
+    meta = {"phi": phi, "p": p, "series": start, "replica": replica, "notes": [], "method": "fast"}
     meta["settings"] = {"seed": 5, "grid.p below it": [p / 2]}
     meta |= {"costs": {melt: 1800.0, job: 360.0}, "versions": {"lammps": 20250722}}
     meta["seeds"] = {f"{melt}: harden": 7, f"{job}: production": int(rng.integers(1, 10**8))}

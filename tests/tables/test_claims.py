@@ -8,7 +8,9 @@ from projects import CHECKOUT
 from tables import synthetic
 from tables.synthetic import FULL, NINETEEN_P, QUICK, grid, run
 
-from vitriblend.plan.setting import PAPER
+from vitriblend.config import load
+from vitriblend.config.files import preset_files
+from vitriblend.plan.setting import PAPER, departures
 from vitriblend.tables import curves, pages
 from vitriblend.tables.bonding import Route, k_estimates
 from vitriblend.tables.claims import criteria
@@ -36,9 +38,9 @@ def evidence_of(runs):
     """Runs as long as the paper's, in its box, with both fits at its k."""
     points = synthetic.points_of(runs, "paper")
     routes = k_estimates(points, PAPER, [Route("fit", 0.48, 0.02)], synthetic.summary(0.48))
-    table = run_table(runs).assign(duration=1e6)
+    table = run_table(runs)
     histograms = curves.distribution(runs)
-    return Evidence(PAPER, 1000, table, points, gel_points(points), routes, histograms)
+    return Evidence(PAPER, "", table, points, gel_points(points), routes, histograms)
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +65,7 @@ def test_every_simulated_claim_can_fail(evidence):
     marked = (points.phi == 0.9) & (points.p == 0.5)
     contrary = replace(
         evidence,
-        runs=evidence.runs.assign(stationary=False),
+        runs=evidence.runs.assign(stationary=evidence.runs.p < 0.5, variance_ratio=1.3),
         routes=evidence.routes.assign(k=0.9),
         gel=evidence.gel.assign(p_rmw=[0.53, 0.6, 0.6], p_inflection=[0.54, 0.7, 0.7]),
         histograms=evidence.histograms.assign(probability=1 / (1 + evidence.histograms.beads)),
@@ -72,7 +74,6 @@ def test_every_simulated_claim_can_fail(evidence):
             correlation_tail=points.correlation_tail.mask(marked, -0.4),
             k_same_chain=points.phi * np.where(demixed, 2, 1),
             loop_probability=0.1,
-            variance_ratio=1.3,
         ),
     )
     never_demixes = replace(evidence, points=points.assign(verdict="stable"))
@@ -81,9 +82,9 @@ def test_every_simulated_claim_can_fail(evidence):
 
 def test_what_each_preset_cannot_test(evidence):
     assert having(UNTESTABLE, replace(evidence, setting=FULL)) == NEED_THE_KINETICS
-    assert having(UNTESTABLE, replace(evidence, exchange_every=10)) == NEED_THE_KINETICS
-    short = replace(evidence, runs=evidence.runs.assign(duration=1e3))
-    assert having(UNTESTABLE, short) == NEED_THE_KINETICS
+    for preset, untestable in (("paper", set()), ("kinetics", {"settled_by_half_way"})):
+        shortened = replace(evidence, departures=departures(load(preset_files(preset))))
+        assert having(UNTESTABLE, shortened) == untestable
     assert having(UNTESTABLE, replace(evidence, setting=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
 
 
@@ -99,7 +100,7 @@ def test_one_stable_point_is_no_mean_over_the_grid():
 
 def test_one_unsettled_point_tests_only_what_does_not_rest_on_it():
     thin = evidence_of([run(0.3, 0.0, mobile=False)])
-    assert having(AGREES, thin) == {"k_fit", "k_chemical_potential", "settled_by_half_way"}
+    assert having(AGREES, thin) == {"k_fit", "k_chemical_potential", *NEED_THE_KINETICS}
     assert not having(DIFFERS, thin)
     outcomes = [claim.outcome for claim in simulation_claims(thin)]
     assert all(outcome.note for outcome in outcomes if outcome.verdict == UNTESTABLE)

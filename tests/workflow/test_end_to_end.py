@@ -23,7 +23,7 @@ FIGURES = (
     *("phase_diagram", "distribution", "spatial_correlation", "spatial_correlation_all"),
     *("density_variance", "density_variance_all", "percolation", "percolation_all", "comparison"),
     *("bonding_propensity", "polystyrene", "chi_series", "critical_conversion", "functionality"),
-    *("snapshots", "free_energy", "binodal", "demixing"),
+    *("snapshots", "free_energy", "binodal", "demixing", "structure_factor"),
 )
 TABLES = {
     "state_points": "phi p q_nearest k_nearest_err rmw temperature equilibrated verdict",
@@ -104,7 +104,9 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     def table(name):
         return pd.read_csv(project.results / "tables" / f"{name}.csv")
 
-    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS)
+    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS) - {
+        "second_rate"
+    }
     assert table("runs").start.tolist() == ["mixed", "mixed", "slab"]
     assert table("state_points").verdict_slab.notna().tolist() == [False, True]
     assert table("free_energy").chains.tolist() == [20]
@@ -155,3 +157,21 @@ def test_the_papers_method_survives_sigkill_and_keeps_a_second_run_out(new_proje
     assert trajectory.meta["method"] == "paper"
     assert trajectory.log["step"].tolist() == list(range(0, 6001, 200))
     assert pd.read_csv(project.folder / target)["p"].tolist() == [0.1]
+
+
+def test_the_kinetics_preset_passes_through_its_rules(finished, tmp_path):
+    project = Project(shutil.copytree(finished.folder, tmp_path / "copy"), finished.python)
+    project.run(
+        "kinetics",
+        "snapshots",
+        method="paper",
+        grid={"phi": [0.5, 0.7], "p": [0.05, 0.1]},
+        stages={"cure": {"max_steps": 10**6}},
+        second_rate={"points": [{"phi": 0.5, "p": 0.1}], "exchange_every": 500},
+        regions=[{"phi": 0.7, "p": 0.1, "replicas": 0}, {"phi": 0.5, "p": 0.05, "replicas": 0}],
+    )
+    series = pd.read_csv(project.results / "tables" / "kinetics.csv")
+    starts = series[series.step == 0].set_index(["phi", "exchange_every"]).variance
+    assert starts.index.tolist() == [(0.5, 10), (0.7, 10), (0.5, 500)]
+    assert starts[0.5, 10] == starts[0.5, 500]
+    assert (project.results / "figures" / "kinetics.png").stat().st_size > 0

@@ -13,12 +13,13 @@ from vitriblend import bundle, internals, plan
 from vitriblend.cache.keeper import Keeper
 from vitriblend.execution import costs, display, locks, weights
 from vitriblend.plan import kinds
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.setting import Setting, departures
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"
 TABLES = f"{RESULTS}/tables"
 SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
+DEPARTURES = departures(CONFIG)
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 TARGETS = []
@@ -50,7 +51,9 @@ if shlex.quote(sys.executable) != sys.executable:
 
 
 wildcard_constraints:
-    run="|".join(re.escape(run.label) for run in RUNS),
+    run="|".join(
+        re.escape(job.label) for job in JOBS.values() if "melts/" not in job.label
+    ),
     melt="|".join(re.escape(label) for name, label in JOBS if name == "build_melt"),
 
 

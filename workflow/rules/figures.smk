@@ -90,6 +90,24 @@ use rule spatial_correlation as spatial_correlation_all with:
         every_phi=True,
 
 
+rule structure_factor:
+    """Draw the composition's structure factor, at the phi nearest to 0.5."""
+    input:
+        curves=f"{TABLES}/structure_factor.csv",
+        points=f"{TABLES}/state_points.csv",
+    output:
+        figure_outputs("structure_factor"),
+    log:
+        f"{RESULTS}/logs/structure_factor.log",
+    localrule: True
+    conda:
+        ENV
+    params:
+        setting=SETTING,
+    script:
+        "../scripts/structure_factor.py"
+
+
 rule density_variance:
     """Draw the variance of vitrimer density in time, at the phi nearest to 0.5."""
     input:
@@ -191,6 +209,7 @@ TARGETS += [
     *rules.distribution.output,
     *rules.spatial_correlation.output,
     *rules.spatial_correlation_all.output,
+    *rules.structure_factor.output,
     *rules.density_variance.output,
     *rules.density_variance_all.output,
     *rules.percolation.output,

@@ -50,6 +50,7 @@ rule summary:
     params:
         setting=SETTING,
         folder=Path(RESULTS),
+        departures=DEPARTURES,
     script:
         "../scripts/summary.py"
 

@@ -18,6 +18,7 @@ rule state_points:
         errors=f"{TABLES}/error_check.csv",
         distribution=f"{TABLES}/distribution.csv",
         correlation=f"{TABLES}/spatial_correlation.csv",
+        structure=f"{TABLES}/structure_factor.csv",
         variance=f"{TABLES}/density_variance.csv",
         snapshots=f"{TABLES}/snapshots.csv",
     log:
@@ -133,7 +134,7 @@ rule claims:
         ENV
     params:
         setting=SETTING,
-        exchange_every=CONFIG["sampling"]["exchange_every"],
+        departures=DEPARTURES,
     script:
         "../scripts/claims.py"
 

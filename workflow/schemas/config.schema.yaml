@@ -3,7 +3,7 @@ description: The config of vitriblend. config/README.md has the defaults and the
 type: object
 additionalProperties: false
 required: [name, seed, method, replicas, system, grid, stages, sampling, second_start, small_boxes,
-  slabs, demixing, regions, analysis, theory, resources]
+  slabs, second_rate, demixing, regions, analysis, theory, resources]
 
 properties:
   name:
@@ -184,7 +184,7 @@ properties:
     additionalProperties: false
     required: [points, chains, aspect, settle_steps, production_steps]
     properties:
-      points:
+      points: &points
         description: State points at which long boxes measure a tie-line.
         type: array
         maxItems: 100
@@ -201,6 +201,14 @@ properties:
         maximum: 20
       settle_steps: *settle_steps
       production_steps: *measured_steps
+
+  second_rate:
+    type: object
+    additionalProperties: false
+    required: [points, exchange_every]
+    properties:
+      points: {<<: *points, description: State points that also run at another rate of exchange (paper).}
+      exchange_every: *interval
 
   demixing:
     description: One long box that is followed from a mixed start, while p is raised.

@@ -20,5 +20,6 @@ with logged(snakemake.log[0]):
     write(points, output.points)
     write(curves.distribution(measurements, demixing), output.distribution)
     write(curves.spatial_correlation(measurements), output.correlation)
+    write(curves.structure_factor(measurements), output.structure)
     write(curves.density_variance(measurements), output.variance)
     write(curves.snapshots(measurements, points), output.snapshots)

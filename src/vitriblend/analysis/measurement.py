@@ -4,7 +4,7 @@ Lengths are in sigma and times in tau. A value that does not exist for a run is 
 threshold enters a measurement.
 """
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ __all__ = [
     "Estimate",
     "Measurement",
     "Snapshot",
+    "Structure",
 ]
 
 VERSION = 1
@@ -55,6 +56,20 @@ class Distributions:
 
 
 @dataclass(frozen=True)
+class Structure:
+    """The structure factor of the composition. It is empty where the correlation is."""
+
+    q: np.ndarray
+    mean: np.ndarray  # over the measured frames
+    error: np.ndarray
+    frames: np.ndarray  # (frame, q): the frames since the box last changed
+
+    @classmethod
+    def empty(cls) -> "Structure":
+        return cls(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0)))
+
+
+@dataclass(frozen=True)
 class Snapshot:
     """The beads in a slice through the last frame, from back to front."""
 
@@ -83,6 +98,7 @@ _CURVES: dict[str, Any] = {
     "correlation": Correlation,
     "distributions": Distributions,
     "snapshot": Snapshot,
+    "structure": Structure,  # which the earliest files lack
 }
 
 
@@ -97,6 +113,7 @@ class Measurement:
     distributions: Distributions
     snapshot: Snapshot
     equilibration: Equilibration
+    structure: Structure = field(default_factory=Structure.empty)
 
     def save(self, path: str | Path) -> None:
         """Write the measurement atomically."""
@@ -124,7 +141,8 @@ class Measurement:
             estimates={key: Estimate(**value) for key, value in header["estimates"].items()},
             equilibration=Equilibration(**header["equilibration"]),
             **{
-                name: kind(*(arrays[f"{name}/{field.name}"] for field in fields(kind)))
+                name: kind(*(arrays[f"{name}/{part.name}"] for part in fields(kind)))
                 for name, kind in _CURVES.items()
+                if name != "structure" or "structure/q" in arrays
             },
         )

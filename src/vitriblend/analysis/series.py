@@ -18,8 +18,10 @@ from vitriblend.analysis.measurement import (
     Estimate,
     Measurement,
     Snapshot,
+    Structure,
 )
 from vitriblend.analysis.statistics import estimate, estimate_least, estimate_ratio
+from vitriblend.analysis.structure import Shells
 from vitriblend.analysis.subdomains import MOST_STRAIN, SHIFTS, Grid
 from vitriblend.theory.loops import bonding_propensity
 
@@ -114,6 +116,7 @@ class Series:
             distributions=composition.distributions(time[self._placed] if moving else time[:1]),
             snapshot=snapshot(composition.last),
             equilibration=judge(series, composition.renewal if moving else None),
+            structure=composition.structure(),
         )
 
     def _exchange_rate(self, time: np.ndarray) -> Estimate:
@@ -133,6 +136,8 @@ class _Composition:
         self._grid: Grid | None = None
         self._grids = 0  # that the measured frames have needed
         self._covariances: list[np.ndarray] = []
+        self._shells: Shells | None = None
+        self._spectra: list[np.ndarray] = []  # S(q) of each frame on the present grid
         self._shown = np.unique(np.ceil(np.array(SHOWN_AT) * (len(measured) - 1) - 1e-9)).astype(
             int
         )
@@ -148,7 +153,14 @@ class _Composition:
         grid = self._grid
         if grid is None or not grid.suits(frame.cell, strain):
             self._grid = Grid.of(frame.box, len(frame.chain), frame.tilt)
+            self._shells, self._spectra = None, []
+            if self._grid:
+                self._shells = Shells.of(frame.cell, self._grid.shape)
         values, covariance, histogram = _composition(frame, self._grid)
+        values["domain_size"] = np.nan
+        if self._shells:
+            self._spectra.append(self._shells.structure_factor(frame))
+            values["domain_size"] = self._shells.domain_size(self._spectra[-1])
         values["loop_probability"] = network.loop_probability(frame, self._spacing)
         if (more := len(histogram) - self._histograms.shape[1]) > 0:
             self._histograms = np.pad(self._histograms, ((0, 0), (0, more)))
@@ -171,6 +183,14 @@ class _Composition:
         swings = (covariances - curve * covariances[:, :1])[:, grid.in_tail]
         tail = estimate_least(curve[grid.in_tail], error[grid.in_tail], swings)
         return Correlation(grid.distance, curve, error), tail
+
+    def structure(self) -> Structure:
+        if self._shells is None or self._grids > 1:
+            return Structure.empty()
+        frames = np.array(self._spectra)
+        shells = [estimate(shell) for shell in frames[self._measured[-len(frames) :]].T]
+        mean, error = np.reshape([(shell.mean, shell.error) for shell in shells], (-1, 2)).T
+        return Structure(self._shells.q, mean, error, frames)
 
     def distributions(self, time: np.ndarray) -> Distributions:
         counted = max(sum(len(row) > 0 for row in self._covariances), 1)

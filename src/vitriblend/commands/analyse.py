@@ -28,6 +28,7 @@ QUANTITIES = {
     "exchange_rate": "cross-links lost, per cross-link and {time_unit}",
     "variance": "of the vitrimer beads in a subdomain",
     "variance_ratio": "that variance over the first frame's",
+    "domain_size": "wavelength of the first moment of S(q), in sigma",
     "correlation_tail": "the paper calls its 36 sigma box separated below -0.1",
 }
 DESCRIBED = (
@@ -112,16 +113,27 @@ def _paths(word: str) -> list[Path]:
     return [Path(name) for name in found or [word]]
 
 
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
 def _summary(result: "Measurement") -> dict[str, Any]:
+    from vitriblend.analysis.structure import mean_field
+
     summary: dict[str, Any] = {"format_version": VERSION}
     for key in QUANTITIES:
         estimate = result.estimates[key]
         for name, value in ((key, estimate.mean), (f"{key}_err", estimate.error)):
-            summary[name] = float(value) if math.isfinite(value) else None
+            summary[name] = _number(value)
     frames = len(result.frames["time"])
     return {
         **summary,
         **{key: result.meta[key] for key in DESCRIBED},
+        "structure_factor": {
+            key: list(map(_number, getattr(result.structure, name)))
+            for key, name in (("q", "q"), ("s", "mean"), ("s_err", "error"))
+        },
+        "mean_field_s0": _number(mean_field(result)),
         "frames": frames,
         "measured_frames": result.meta["measured_frames"],
         "equilibrated": result.equilibration.equilibrated if frames > 1 else None,
@@ -152,6 +164,12 @@ def _text(summary: dict[str, Any]) -> str:
         if error and error > 1e-12 * abs(mean):  # more than rounding
             value += f" +- {error:.2g}"
         lines.append(f"{key:21} {value:21} {meaning.format(**summary)}")
+    if (curve := summary["structure_factor"])["q"]:
+        theory = "none" if summary["mean_field_s0"] is None else f"{summary['mean_field_s0']:.3g}"
+        lines += [
+            "",
+            f"S(q = {curve['q'][0]:.2g}) = {curve['s'][0]:.3g}. Mean field at q = 0: {theory}.",
+        ]
     if summary.get("plots"):
         lines += ["", "Figures, each also as PDF and CSV:", *summary["plots"]]
     return "\n".join(lines)

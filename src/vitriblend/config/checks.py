@@ -28,7 +28,9 @@ def problems(config: Config) -> Iterator[str]:
     yield from _stickers(config["system"])
     yield from _labels(config)
     yield from _lengths(config)
-    yield from _regions(config["regions"])
+    yield from _regions(config)
+    if config["second_rate"]["points"] and config["method"] != "paper":
+        yield "second_rate.points needs `method: paper`: the rate of the fast moves means nothing."
     yield from _blends(config["theory"]["blends"])
     points: dict[Box, Points] = defaultdict(list)
     for kind in KINDS.values():
@@ -54,7 +56,8 @@ def _labels(config: Config) -> Iterator[str]:
         lists[f"{section}.phi"] = [(phi, phi, 0) for phi in config[section]["phi"]]
         lists[f"{section}.p"] = [(p, 0, p) for p in config[section]["p"]]
     lists["demixing.p"] = [(p, 0, p) for p in config["demixing"]["p"]]
-    lists["slabs.points"] = [(at, at["phi"], at["p"]) for at in config["slabs"]["points"]]
+    for section in ("slabs", "second_rate"):
+        lists[f"{section}.points"] = [(at, at["phi"], at["p"]) for at in config[section]["points"]]
     for key, entries in lists.items():
         by_label = defaultdict(list)
         for value, phi, p in entries:
@@ -90,16 +93,19 @@ def _lengths(config: Config) -> Iterator[str]:
             yield f"stages.{name}.min_steps ({least:,}) is above stages.{name}.steps ({most:,})."
 
 
-def _regions(regions: list[Config]) -> Iterator[str]:
-    for number, region in enumerate(regions, 1):
+def _regions(config: Config) -> Iterator[str]:
+    for number, region in enumerate(config["regions"], 1):
         if unknown := [name for name in series_of(region) if name not in KINDS]:
             known = ", ".join(KINDS)
             yield f"regions, entry {number}: series has {unknown[0]!r}, not one of {known}."
-        if region.get("replicas") == 0 and series_of(region) != [SLAB.name]:
-            yield (
-                f"regions, entry {number}: replicas of 0 can only leave out second starts, "
-                f"so it needs `series: {SLAB.name}`."
-            )
+    counts = replica_counts(config)
+    mixed = {(phi, p) for (name, phi, p), count in counts.items() if count and name == MIXED.name}
+    if not mixed:
+        yield "regions leave no run of the grid."
+    for phi, p in SLAB.points(config):
+        if counts[SLAB.name, phi, p] and (phi, p) not in mixed:
+            yield f"regions leave phi = {phi}, p = {p} with a second start and no mixed one."
+            break
 
 
 def _blends(entries: list[Config]) -> Iterator[str]:

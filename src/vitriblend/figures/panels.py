@@ -21,6 +21,7 @@ Look = dict[str, Any]  # keywords for matplotlib
 
 MAIN_PHI = 0.5  # the composition of the paper's main figures
 CONVERSION, FRACTION = "Conversion $p$", r"Vitrimer fraction $\phi$"
+WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
 
 

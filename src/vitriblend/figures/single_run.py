@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement
+from vitriblend.analysis.structure import mean_field
 from vitriblend.figures import style
 
 Columns = Mapping[str, np.ndarray]
@@ -36,6 +37,8 @@ def write_figures(result: Measurement, folder: Path) -> list[Path]:
             drawers[name] = draw
     if len(result.correlation.distance):
         drawers["spatial_correlation"] = _spatial_correlation
+    if len(result.structure.q):
+        drawers["structure_factor"] = _structure_factor
     folder.mkdir(parents=True, exist_ok=True)
     for name, draw in drawers.items():
         figure = style.new_figure()
@@ -126,3 +129,13 @@ def _spatial_correlation(axes: Axes, result: Measurement) -> Columns:
     axes.set_xlim(0, distance[-1])
     _legend_above(axes, 1)
     return {"distance": distance, "correlation": mean, "correlation_err": error}
+
+
+def _structure_factor(axes: Axes, result: Measurement) -> Columns:
+    q, mean, error, _ = vars(result.structure).values()
+    axes.errorbar(q, mean, error, fmt="o-", color=style.BLUE, markersize=3, label="measured")
+    if np.isfinite(theory := mean_field(result)):
+        axes.plot(0, theory, "D", color="black", clip_on=False, label="mean field")
+    axes.set(xlabel=r"wavenumber $q$ ($1/\sigma$)", ylabel="$S(q)$", xlim=(0, None), ylim=(0, None))
+    _legend_above(axes, 2)
+    return {"q": q, "s": mean, "s_err": error}

@@ -1,5 +1,7 @@
 """Slices through the box."""
 
+from itertools import product
+
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -24,8 +26,12 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     figure.suptitle(f"{panels.box_and_method(setting)}, mixed start", fontsize=7, color=style.GREY)
     states = points.set_index(["phi", "p"])
-    for axes, ((phi, p), cut) in zip(grid, beads.groupby(["phi", "p"]), strict=True):
-        draw_beads(axes, cut)
+    places = product(sorted(beads.phi.unique()), sorted(beads.p.unique()))
+    for axes, (phi, p) in zip(grid, places, strict=True):
+        if (phi, p) not in states.index:
+            axes.set_axis_off()
+            continue
+        draw_beads(axes, beads[(beads.phi == phi) & (beads.p == p)])
         verdict = states.verdict[phi, p]
         axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}\n{verdict}", fontsize=7, pad=3)
     panels.label_edges(list(grid), r"Position ($\sigma$)", r"Position ($\sigma$)")

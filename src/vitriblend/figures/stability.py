@@ -27,7 +27,8 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
         phi, p = shown.phi.iloc[0], shown.p.iloc[0]
         title = f"The long box, from a mixed start\n$\\phi$ = {phi:g}, raised to $p$ = {p:g}"
     else:
-        (phi,), p = panels.compositions(points, every=False), points.p.max()
+        (phi,) = panels.compositions(points, every=False)
+        p = points.p[points.phi == phi].max()
         (verdict,) = points.verdict[(points.phi == phi) & (points.p == p)]
         shown = histograms[(histograms.phi == phi) & (histograms.p == p)]
         title = f"{panels.box_and_method(setting)}\n$\\phi$ = {phi:g}, $p$ = {p:g}: {verdict}"
@@ -88,6 +89,22 @@ def spatial_correlation(
     panels.legend_below(
         figure, [mixed, *[threshold] * (not setting.small_box), *_unsettled_key(curves)]
     )
+    return figure
+
+
+def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
+    """S(q) at one phi, from the mixed start, with the mean field's value on the axis q = 0."""
+    phis = panels.compositions(points, every=False)
+    figure, grid = panels.panel_figure(1, setting)
+    colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
+    diamond: panels.Look = {"marker": "D", "markersize": 3.5, "linestyle": "none"}
+    for axes, rows in panels.by_composition(of_mixed_start(curves, points), phis, grid):
+        for p, curve in rows.groupby("p"):
+            axes.errorbar(curve.q, curve.s, curve.s_err, color=colours[p], lw=1, elinewidth=0.6)
+            axes.plot(0, curve.mean_field_s0.iloc[0], color=colours[p], clip_on=False, **diamond)
+        axes.set(yscale="log", xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
+    keys = [panels.key("from a mixed start", linewidth=1), panels.key("mean field", **diamond)]
+    panels.legend_below(figure, keys)
     return figure
 
 

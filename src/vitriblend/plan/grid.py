@@ -44,9 +44,10 @@ def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
 
 def followed_runs(config: Config) -> list[Run]:
     """The grid's runs from a mixture up to its highest p, at the phi nearest `demixing`'s."""
-    grid, fast = config["grid"], config["method"] == "fast"
-    phi = min(grid["phi"], key=lambda phi: round(abs(phi - config["demixing"]["phi"]), 9))
-    return [Run(MIXED.name, phi, p, 1) for p in (grid["p"] if fast else grid["p"][-1:])]
+    mixed = [run for run in runs(config) if run.kind == MIXED and run.replica == 1]
+    phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
+    ladder = [run for run in mixed if run.phi == phi]
+    return ladder if config["method"] == "fast" else ladder[-1:]
 
 
 def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:

@@ -21,6 +21,7 @@ class Box:
 
 
 MAIN = Box("main", "system", "grid")
+MAIN_AGAIN = Box("main", "system", "second_rate.points")
 SMALL = Box("small", "small_boxes", "small_boxes")
 # About as much denser as cross-links make the dense phase.
 COMPRESSED = Box("compressed", "small_boxes", "small_boxes", 1.02)
@@ -37,6 +38,8 @@ class Kind:
     # With `fast`, what a p goes on from: the settled state of the p below, its cure, or the melt.
     builds_on: Literal["settle", "cure", "melt"]
     method: str | None = "fast"  # None for the config's
+    network_of: str | None = None  # the kind whose cured and aged network it shares
+    exchange_key: str = "sampling.exchange_every"
 
 
 def _grid(section: Config) -> Points:
@@ -69,8 +72,8 @@ def _demixing(config: Config) -> Points:
     return [(section["phi"], p) for p in section["p"]] if wanted[section["when"]] else []
 
 
-def _slabs(config: Config) -> Points:
-    return [(point["phi"], point["p"]) for point in config["slabs"]["points"]]
+def _listed(section: str) -> Callable[[Config], Points]:
+    return lambda config: [(point["phi"], point["p"]) for point in config[section]["points"]]
 
 
 MIXED = Kind("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "settle", method=None)
@@ -80,12 +83,23 @@ SLAB = Kind("slab", MAIN, _second_starts, "sharp", "cure")
 SMALL_BOX = Kind("small", SMALL, _small_boxes, "mixed", "settle")
 COMPRESSED_BOX = Kind("compressed", COMPRESSED, _compressed_boxes, "mixed", "settle")
 # A slab in a long box is a measurement of its own start, so it inherits nothing.
-SHARP = Kind("sharp", LONG, _slabs, "sharp", "melt")
-SOFT = Kind("soft", LONG, _slabs, "soft", "melt")
+SHARP = Kind("sharp", LONG, _listed("slabs"), "sharp", "melt")
+SOFT = Kind("soft", LONG, _listed("slabs"), "soft", "melt")
 DEMIXING_RUN = Kind("demixing", DEMIXING, _demixing, "mixed", "settle")
+SECOND_RATE = Kind(
+    "second_rate",
+    MAIN_AGAIN,
+    _listed("second_rate"),
+    "mixed",
+    "melt",
+    method="paper",
+    network_of=MIXED.name,
+    exchange_key="second_rate.exchange_every",
+)
 
 KINDS = {
-    kind.name: kind for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT, DEMIXING_RUN)
+    kind.name: kind
+    for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT, DEMIXING_RUN, SECOND_RATE)
 }
 
 

@@ -93,6 +93,7 @@ class _Ladder:
         self.method = self.kind.method or config["method"]
         self.system = config["system"]
         self.section = config[self.kind.box.section]
+        self.on_grid = self.kind.box.section == MAIN.section  # so `stages` gives its lengths
         self.vitrimer, self.homopolymer = chain_counts(
             self.system, self.section["chains"], self.phi
         )
@@ -107,11 +108,12 @@ class _Ladder:
         yield from melt
         below = None
         for run in self.rungs:
-            protocol = Protocol(self.config, self.method, run.label)
+            own = replace(run, series=self.kind.network_of or run.series)  # whose network it is
+            protocol = Protocol(self.config, self.method, own.label)
             cure = protocol.cure(bond_count(run.p, self.vitrimer * len(self.system["stickers"])))
             if below is None:
-                cured = self._job("cure", run.label, melt[-1], [cure], labels=self._labels(run))
-                start = self._job("permanent", run.label, cured, [protocol.permanent()])
+                cured = self._job("cure", own.label, melt[-1], [cure], labels=self._labels(own))
+                start = self._job("permanent", own.label, cured, [protocol.permanent()])
                 yield from (cured, start)
             elif self.kind.builds_on == "cure":
                 start = self._job("cure", run.label, below, [cure])
@@ -163,11 +165,14 @@ class _Ladder:
         settings, factor = self.config["stages"][name], self._factor(run, name)
         umbrella = settings.get("umbrella", 0.0) if self.alike else 0.0
         steps, least = settings["steps"], settings["min_steps"]
-        if self.kind.box != MAIN:
+        if not self.on_grid:
             steps, least = self.section[f"{name}_steps"], None
         stage = protocol.exchange(name, factor * steps, least and factor * least, umbrella)
         every = self.section.get("frame_every", self.config["sampling"]["frame_every"])
-        return replace(stage, frame_every=factor * every)
+        return replace(stage, frame_every=factor * every, every=self._value(self.kind.exchange_key))
+
+    def _value(self, key: str) -> Any:
+        return reduce(getitem, key.split("."), self.config)
 
     def _factor(self, run: Run, name: str) -> int:
         return getattr(effort(self.config, run.series, run.phi, run.p), name, 1)
@@ -177,11 +182,11 @@ class _Ladder:
     ) -> Job:
         keys = self._keys(rule)
         settings = model_changes() if source is None else dict(source.settings)
-        settings |= {key: reduce(getitem, key.split("."), self.config) for key in keys}
+        settings |= {key: self._value(key) for key in keys}
         run = next((run for run in self.rungs if run.label == label), None)
         if run and (factor := self._factor(run, rule)) != 1:
             settings[f"regions.{rule} at p = {run.p}"] = factor
-        if source and source.label != label and "labels" not in parts:
+        if source and source.label != label and "labels" not in parts and "run" not in parts:
             lower = takewhile(lambda run: run.label != label, self.rungs)
             settings[f"{self.kind.box.points_key}.p {BELOW}"] = [run.p for run in lower]
         origin = source.identity if source else None
@@ -204,14 +209,14 @@ class _Ladder:
         section = self.kind.box.section
         if rule in ("settle", "production"):
             keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]
-            if self.kind.box != MAIN:
+            if not self.on_grid:
                 keys = [f"{section}.{rule}_steps", *(k for k in keys if not k.endswith("steps"))]
             frames = section if "frame_every" in self.section else "sampling"
-            return [*keys, f"{frames}.frame_every", "sampling.exchange_every", "sampling.tolerance"]
+            return [*keys, f"{frames}.frame_every", self.kind.exchange_key, "sampling.tolerance"]
         melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
         melt += [f"{section}.{key}" for key in ("chains", "aspect") if key in self.section]
         return {
-            "build_melt": ["seed", *melt, *(["method"] if self.kind.box == MAIN else [])],
+            "build_melt": ["seed", *melt, *(["method"] if self.on_grid else [])],
             "push_off": ["stages.push_off.steps", "sampling.checkpoint_every"],
             "cure": ["system.stickers"],
         }.get(rule, [f"stages.{rule}.steps"])

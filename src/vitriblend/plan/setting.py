@@ -1,9 +1,11 @@
 """What was simulated, and how that stands to what the paper simulated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 FITTED_K, FITTED_K_ERR = 0.48, 0.08  # the paper's fit by eye
+PAPERS_STEPS, PAPERS_EXCHANGE = 10**8, 1000  # of each stage, and between cycles of exchange
 
 
 @dataclass(frozen=True)
@@ -45,5 +47,22 @@ class Setting:
             and self.density == PAPER.density
         )
 
+    @property
+    def papers_system(self) -> bool:
+        return self.papers_blend and self.chains == PAPER.chains
+
 
 PAPER = Setting()
+
+
+def departures(config: Mapping[str, Any]) -> str:
+    """How a config's kinetics depart from the paper's, as a sentence; empty if they do not."""
+    if config["method"] != "paper":
+        return "The moves are not the paper's, so time has no physical meaning."
+    found = []
+    if (every := config["sampling"]["exchange_every"]) != PAPERS_EXCHANGE:
+        found.append(f"bonds exchange every {every:,} steps, not {PAPERS_EXCHANGE:,}")
+    stages = ("push_off", "equilibrate", "permanent", "production")
+    if min(config["stages"][name]["steps"] for name in stages) < PAPERS_STEPS:
+        found.append("the stages are shorter")
+    return f"Unlike in the paper, {', and '.join(found)}." if found else ""

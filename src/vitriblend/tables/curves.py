@@ -16,6 +16,7 @@ from vitriblend.analysis.measurement import (
     Measurement,
     Snapshot,
 )
+from vitriblend.analysis.structure import mean_field
 from vitriblend.tables.averages import pooled_columns
 from vitriblend.tables.state_points import of_mixed_start
 
@@ -36,6 +37,18 @@ def spatial_correlation(measurements: Sequence[Measurement]) -> pd.DataFrame:
         curves = [run.correlation for run in runs]
         mean, error = pooled_columns([one.mean for one in curves], [one.error for one in curves])
         columns = {"distance": curves[0].distance, "correlation": mean, "correlation_err": error}
+        parts.append(pd.DataFrame(key | columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def structure_factor(measurements: Sequence[Measurement]) -> pd.DataFrame:
+    """S(q) over all replicas, beside the mean-field value at q = 0."""
+    parts = []
+    for key, runs in _replicas(measurements):
+        curves = [run.structure for run in runs]
+        mean, error = pooled_columns([one.mean for one in curves], [one.error for one in curves])
+        theory = np.mean([mean_field(run) for run in runs])
+        columns = {"q": curves[0].q, "s": mean, "s_err": error, "mean_field_s0": theory}
         parts.append(pd.DataFrame(key | columns))
     return pd.concat(parts, ignore_index=True)
 

@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.measurement import Correlation, Estimate, Measurement
+from vitriblend.analysis.statistics import estimate
 from vitriblend.plan.kinds import MAIN, MIXED, SLAB, in_box
 from vitriblend.tables import averages
 from vitriblend.tables.verdicts import (
     BORDERLINE,
+    CLEAR,
+    COARSENING,
     SEPARATED,
     STABLE,
     Reading,
@@ -57,10 +60,21 @@ def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
             "stationary": run.equilibration.stationary,
             "mobile": run.equilibration.mobile,
             "note": run.equilibration.reason,
+            "coarsening": run.meta["method"] == "paper" and _rises(run.frames["variance"]),
         }
+        # The ratio's denominator is one frame, whose noise is about that of any other.
+        late = run.frames["variance"][run.frames["measured"]]
+        noise = row["variance_ratio"] * late.std() / late.mean()
+        row["variance_ratio_err"] = np.hypot(row["variance_ratio_err"], noise)
         rows.append(row)
     table = pd.DataFrame(rows).rename(columns={"series": "start"})
     return table.sort_values(["phi", "p", "start", "replica"], ignore_index=True)
+
+
+def _rises(series: np.ndarray) -> bool:
+    """Whether the last half is clearly above the stretch from an eighth to a half."""
+    early, late = map(estimate, np.split(series, [len(series) // 8, len(series) // 2])[1:])
+    return bool(late.mean - early.mean > CLEAR * np.hypot(early.error, late.error))
 
 
 def zero_crossing(curve: Correlation) -> Estimate:
@@ -112,11 +126,15 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     agree = None if slab is None else _agree(mixed, slab)
     met = _pool(runs, method, limits) if agree else None
     outcome, why = point_verdict(mixed, slab, met)
+    if outcome != SEPARATED and runs.coarsening.any():
+        outcome, why = BORDERLINE, COARSENING
     if met:
         basis, chosen, equilibrated = "both", met, met.stationary
     else:
         basis = SLAB.name if slab and outcome == STABLE else MIXED.name
         chosen, equilibrated = starts[basis], slab is None and mixed.stationary and mixed.mobile
+
+    equilibrated &= not runs.coarsening.any()
 
     row = runs.iloc[0][["phi", "p"]].to_dict()
     row |= {"verdict": outcome, "equilibrated": equilibrated, **chosen.values}
@@ -144,6 +162,7 @@ def _agree(mixed: _Pool, slab: _Pool) -> bool:
 
 def _faults(runs: pd.DataFrame, agree: bool | None) -> str:
     faults = ["the two starts disagree"] if agree is False else []
+    faults += [COARSENING] * bool(runs.coarsening.any())
     for run in runs[~(runs.stationary & runs.mobile)].itertuples():
         faults.append(f"{run.start} start, replica {run.replica}: {run.note}")
     return ". ".join(faults)

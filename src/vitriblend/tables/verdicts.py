@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 STABLE, BORDERLINE, SEPARATED = "stable", "borderline", "separated"
 NEAR, PERSISTENT, ARRESTED = "near the threshold", "both states persist", "arrested"
+COARSENING = "still coarsening"
 CLEAR = 2  # errors between a value and its threshold
 
 

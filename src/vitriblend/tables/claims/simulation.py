@@ -18,7 +18,6 @@ from vitriblend.tables.verdicts import SEPARATED, Thresholds
 from vitriblend.theory import PhaseDiagram, gel_p
 
 PAPERS_TAIL = Thresholds().tail_threshold
-PAPERS_DURATION, PAPERS_EXCHANGE = 1e6, 1000  # tau, and steps between cycles of exchange
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Evidence:
     """The tables of a run, and what it simulated."""
 
     setting: Setting
-    exchange_every: int
+    departures: str  # from the paper's kinetics
     runs: pd.DataFrame
     points: pd.DataFrame
     gel: pd.DataFrame
@@ -36,13 +35,6 @@ class Evidence:
     @property
     def box_obstacle(self) -> str:
         return "needs the paper's box" if self.setting.small_box else ""
-
-    @property
-    def kinetics_obstacle(self) -> str:
-        literal = self.setting.method == "paper" and self.exchange_every == PAPERS_EXCHANGE
-        if literal and self.runs.duration.min() >= PAPERS_DURATION:
-            return ""
-        return "needs the paper's method, exchange rate and length of run"
 
 
 def simulation_claims(evidence: Evidence) -> list[Claim]:
@@ -221,7 +213,6 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
 
 
 def _kinetics(evidence: Evidence) -> Iterator[Claim]:
-    obstacles = (evidence.kinetics_obstacle, evidence.box_obstacle)
     literal = evidence.setting.method == "paper"
     # The drift test raises a false alarm in one run of a hundred.
     settled = evidence.runs.stationary.mean() if literal else np.nan
@@ -229,16 +220,20 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
         "settled_by_half_way",
         "sec:inferring",
         "Every run has settled by half-way: the share with no drift in the second half",
-        between(0.95, None, settled).unless(*obstacles),
+        between(0.95, None, settled).unless(
+            evidence.departures and "needs the paper's method, exchange rate and length of run",
+            evidence.box_obstacle,
+        ),
     )
-    # Chosen by the tail alone, since a verdict of stable already demands a ratio below 1.
-    sure = trusted(evidence.points)
-    mixed = sure[(sure.correlation_tail >= PAPERS_TAIL) & literal]
+    # Chosen without the ratio, and with no demand that a gel's chains have moved far.
+    runs = evidence.runs
+    mixed = runs[(runs.correlation_tail >= PAPERS_TAIL) & runs.stationary & ~runs.coarsening]
+    ratio = pooled(mixed.variance_ratio, mixed.variance_ratio_err) if literal else (np.nan, np.nan)
     yield Claim(
         "variance_falls",
         "sec:density_var",
         "Exchange lowers the variance of blends that stay mixed: their mean variance ratio",
-        between(None, 1, *pooled(mixed.variance_ratio, mixed.variance_ratio_err)).unless(
-            *obstacles
-        ),
+        between(None, 1, *ratio)
+        .unless("" if literal else "needs the paper's moves", evidence.box_obstacle)
+        .noting(evidence.departures),
     )

@@ -1,0 +1,77 @@
+"""Demixing in time: snapshots, S(q, t), the domains' size, and the variance on its way up."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vitriblend.figures import panels, style
+from vitriblend.figures.snapshots import draw_beads
+from vitriblend.plan.kinds import MIXED
+from vitriblend.plan.setting import Setting
+
+_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE)
+_SHOWN_AT = (0, 0.1, 0.35, 1)  # of the run
+_SMOOTHING = 5  # frames
+
+
+def kinetics(
+    beads: pd.DataFrame,
+    series: pd.DataFrame,
+    structure: pd.DataFrame,
+    growth: pd.DataFrame,
+    setting: Setting,
+    departures: str,
+) -> Figure:
+    """The point of `beads` is shown throughout, with those whose variance rises most."""
+    figure = style.new_figure(style.PAGE, 4.9)
+    top, bottom = figure.subfigures(2, 1, height_ratios=(2, 2.9), squeeze=False).ravel()
+    phi, p = beads.phi.iloc[-1], beads.p.iloc[-1]
+    figure.suptitle(f"{panels.box_and_method(setting)}. {departures}", size=7, color=style.GREY)
+    times = beads.time.unique()
+    for axes, share in zip(top.subplots(1, len(_SHOWN_AT)), _SHOWN_AT, strict=True):
+        time = times[np.abs(times - share * times[-1]).argmin()]
+        draw_beads(axes, beads[beads.time == time])
+        axes.set(xticks=[], yticks=[], title=rf"$\phi$ = {phi:g}, $p$ = {p:g}, {time:,.0f}$\,\tau$")
+
+    scattering, size, variance = bottom.subplots(1, 3)
+    own = structure[(structure.phi == phi) & (structure.p == p) & (structure.start == MIXED.name)]
+    _scattering(scattering, own[own.replica == 1])
+    series = series[(series.replica == 1) & (series.time > 0)]
+    peaks = series.groupby(["phi", "p"]).variance.mean().sort_values(ascending=False)
+    points = list(dict.fromkeys([(phi, p), *peaks.index]))
+    goals = growth.groupby(["phi", "p"]).equilibrium_variance.first()
+    keys: list[Artist] = []
+    for point, colour in zip(points, _COLOURS, strict=False):
+        for (start, every), run in series[(series[["phi", "p"]] == point).all(axis=1)].groupby(
+            ["start", "exchange_every"]
+        ):
+            label = r"$\phi$ = {:g}, $p$ = {:g}".format(*point)
+            look: panels.Look = {"color": colour, "linewidth": 1, "linestyle": "-"}
+            if start != MIXED.name:
+                label, look["linestyle"] = f"{label}, exchange every {every:,}", panels.UNSETTLED
+            for axes, column in ((size, "domain_size"), (variance, "variance")):
+                smooth = run[column].rolling(_SMOOTHING, center=True, min_periods=1).mean()
+                axes.plot(run.time, smooth, **look)
+            keys.append(panels.key(label, **look))
+        if np.isfinite(goal := goals.get(point, np.nan)):
+            variance.axhline(goal, color=colour, linestyle=":", linewidth=0.9)
+    if goals.notna().any():
+        keys.append(panels.key("equilibrium, by the fast method", linestyle=":", linewidth=0.9))
+    size.set(xscale="log", xlabel=panels.time_label(setting), ylabel=r"Domain size ($\sigma$)")
+    variance.set(
+        xscale="log", xlabel=panels.time_label(setting), ylabel="Variance of subdomain counts"
+    )
+    bottom.legend(handles=keys, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _scattering(axes: Axes, rows: pd.DataFrame) -> None:
+    windows = rows.groupby("time")
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(windows)))
+    for colour, (time, curve) in zip(colours, windows, strict=True):
+        axes.plot(curve.q, curve.s, "o-", color=colour, ms=2.5, lw=1, label=f"{time:,.0f}")
+    axes.set(yscale="log", xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
+    axes.legend(title=r"up to ($\tau$)", title_fontsize=7, loc="upper right", handlelength=1)

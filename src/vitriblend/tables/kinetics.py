@@ -1,0 +1,119 @@
+"""Demixing in time, by the paper's own moves: growth, and how far it is from equilibrium."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vitriblend.analysis.measurement import Measurement
+from vitriblend.plan.kinds import MIXED
+from vitriblend.tables.averages import pooled
+
+RUN = ["phi", "p", "start", "replica", "exchange_every"]
+WINDOWS = 5  # of time, each twice as long as the one before
+BINS, FITTED_SHARE = 6, 0.1  # a power law is fitted to so many means, from this share of the run on
+COMPARED = ("q_nearest", "q_same_chain", "largest_cluster", "rmw", "variance")
+
+
+def _name(run: Measurement) -> dict[str, Any]:
+    every = (v for key, v in run.meta["settings"].items() if key.endswith(".exchange_every"))
+    values = [*(run.meta[key] for key in ("phi", "p", "series", "replica")), next(every)]
+    return dict(zip(RUN, values, strict=True))
+
+
+def time_series(runs: Sequence[Measurement]) -> pd.DataFrame:
+    columns = ("step", "time", "variance", "domain_size", "correlation_tail")
+    return pd.concat(
+        [pd.DataFrame(_name(run) | {key: run.frames[key] for key in columns}) for run in runs],
+        ignore_index=True,
+    )
+
+
+def structure_in_time(runs: Sequence[Measurement]) -> pd.DataFrame:
+    """S(q) of the first frame, and over windows that each end at their `time`."""
+    parts = []
+    for run in runs:
+        time, structure = run.frames["time"], run.structure
+        ends = np.r_[0, time[-1] / 2.0 ** np.arange(WINDOWS)[::-1]]
+        window = np.searchsorted(ends, time)
+        for index in np.unique(window):
+            values = structure.frames[window == index].mean(axis=0)
+            parts.append(
+                pd.DataFrame(_name(run) | {"time": ends[index], "q": structure.q, "s": values})
+            )
+    return pd.concat(parts, ignore_index=True)
+
+
+def power_law(steps: np.ndarray, values: np.ndarray) -> tuple[float, float, float]:
+    """The exponent, its error, and the value at the last step. NaN if a mean is not positive."""
+    late = steps >= FITTED_SHARE * steps[-1]
+    bins = pd.cut(np.log(steps[late] / steps[-1]), BINS)
+    means = (
+        pd.DataFrame({"x": steps[late] / steps[-1], "y": values[late]})
+        .groupby(bins, observed=True)
+        .mean()
+    )
+    if len(means) < 4 or not (means.y > 0).all():
+        return np.nan, np.nan, np.nan
+    (exponent, level), covariance = np.polyfit(np.log(means.x), np.log(means.y), 1, cov=True)
+    return exponent, np.sqrt(covariance[0, 0]), np.exp(level)
+
+
+def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
+    """Each run's growth laws, and an estimate of the steps that it needs to reach equilibrium.
+
+    That continues the law of the variance's rise. A run at another rate of exchange is taken to
+    follow the law of its point's own run, slowed by the factor that its last half shows.
+    """
+    goals = equilibrium.set_index(["phi", "p"]).variance
+    laws: dict[tuple, tuple[float, float, float]] = {}
+    rows = []
+    ordered = series.sort_values("start", key=lambda start: start != MIXED.name, kind="stable")
+    for name, run in ordered.groupby(RUN, sort=False):
+        row: dict[str, Any] = dict(zip(RUN, name, strict=True))
+        point, steps = (row["phi"], row["p"], row["replica"]), run.step.to_numpy(float)
+        rise = (run.variance - run.variance.iloc[0]).to_numpy()
+        row["domain_exponent"], row["domain_exponent_err"], _ = power_law(
+            steps, run.domain_size.to_numpy()
+        )
+        exponent, error, level = power_law(steps, rise)
+        row |= {"variance_exponent": exponent, "variance_exponent_err": error, "steps": steps[-1]}
+        if row["start"] == MIXED.name and exponent > 2 * error:
+            laws[point] = steps[-1], level, exponent
+        row["equilibrium_variance"] = goals.get(point[:2], np.nan)
+        late = steps > steps[-1] / 2
+        if point in laws and rise[late].mean() > 0:
+            own = row["start"] == MIXED.name
+            row["slowdown"] = (
+                1 if own else steps[late].mean() / _reached(laws[point], rise[late].mean())
+            )
+            needed = row["equilibrium_variance"] - run.variance.iloc[0]
+            row["estimated_steps"] = row["slowdown"] * _reached(laws[point], max(needed, 0))
+        rows.append(row)
+    exponents = [f"{name}_exponent{end}" for name in ("domain", "variance") for end in ("", "_err")]
+    return pd.DataFrame(
+        rows,
+        columns=[*RUN, "steps", *exponents, "equilibrium_variance", "slowdown", "estimated_steps"],
+    )
+
+
+def _reached(law: tuple[float, float, float], rise: float) -> float:
+    """The step at which a law reaches this rise."""
+    steps, level, exponent = law
+    return steps * (rise / level) ** (1 / exponent)
+
+
+def against_equilibrium(runs: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
+    """Each point's values beside those of the `fast` method. They should agree once `settled`."""
+    known: Mapping[tuple, Any] = equilibrium.set_index(["phi", "p"]).to_dict("index")
+    rows = []
+    for point, group in runs[runs.start == MIXED.name].groupby(["phi", "p"]):
+        settled = bool(group.stationary.all() and not group.coarsening.any())
+        for key in COMPARED if point in known else ():
+            here = pooled(group[key], group[f"{key}_err"])
+            fast = known[point][key], known[point][f"{key}_err"]
+            apart = (here[0] - fast[0]) / (np.hypot(here[1], fast[1]) or np.nan)
+            rows.append((*point, key, *here, *fast, apart, settled))
+    values = ["here", "here_err", "fast", "fast_err", "errors_apart", "settled"]
+    return pd.DataFrame(rows, columns=["phi", "p", "quantity", *values])

@@ -1,0 +1,50 @@
+# Demixing in time. Only the paper's moves give it a meaning, so with `fast` it is no default target.
+
+KINETIC = (kinds.MIXED.name, kinds.SECOND_RATE.name)
+# The committed results of `full` hold for the paper's blend and box alone.
+EQUILIBRIUM = [str(bundle.FULL_POINTS)] * Setting(**SETTING).papers_system
+
+
+rule kinetics_tables:
+    """Follow S(q), the domain size and the variance in time, and set them beside equilibrium."""
+    input:
+        measurements=measurements(*KINETIC),
+        runs=f"{TABLES}/runs.csv",
+        equilibrium=EQUILIBRIUM,
+    output:
+        series=f"{TABLES}/kinetics.csv",
+        structure=f"{TABLES}/kinetics_structure.csv",
+        growth=f"{TABLES}/kinetics_growth.csv",
+        against=f"{TABLES}/kinetics_against_fast.csv",
+    log:
+        f"{RESULTS}/logs/kinetics_tables.log",
+    localrule: True
+    conda:
+        ENV
+    script:
+        "../scripts/kinetics_tables.py"
+
+
+rule kinetics:
+    """Draw snapshots, S(q, t), the domain size and the variance."""
+    input:
+        beads=f"{TABLES}/demixing_slices.csv",
+        series=rules.kinetics_tables.output.series,
+        structure=rules.kinetics_tables.output.structure,
+        growth=rules.kinetics_tables.output.growth,
+    output:
+        figure_outputs("kinetics"),
+    log:
+        f"{RESULTS}/logs/kinetics.log",
+    localrule: True
+    conda:
+        ENV
+    params:
+        setting=SETTING,
+        departures=DEPARTURES,
+    script:
+        "../scripts/kinetics.py"
+
+
+if CONFIG["method"] == "paper":
+    TARGETS += [*rules.kinetics_tables.output, *rules.kinetics.output]

@@ -1,0 +1,10 @@
+from vitriblend.execution.logs import logged
+from vitriblend.figures.kinetics import kinetics
+from vitriblend.figures.style import save
+from vitriblend.plan.setting import Setting
+from vitriblend.tables.files import read_named
+
+with logged(snakemake.log[0]):
+    tables, params = read_named(snakemake.input), snakemake.params
+    figure = kinetics(**tables, setting=Setting(**params.setting), departures=params.departures)
+    save(figure, snakemake.output)

@@ -1,0 +1,14 @@
+from vitriblend.analysis.measurement import Measurement
+from vitriblend.execution.logs import logged
+from vitriblend.tables import kinetics
+from vitriblend.tables.files import read, write
+
+with logged(snakemake.log[0]):
+    files, output = snakemake.input, snakemake.output
+    measurements, runs = list(map(Measurement.load, files.measurements)), read(files.runs)
+    equilibrium = read(files.equilibrium[0]) if files.equilibrium else runs[:0]
+    series = kinetics.time_series(measurements)
+    write(series, output.series)
+    write(kinetics.structure_in_time(measurements), output.structure)
+    write(kinetics.growth(series, equilibrium), output.growth)
+    write(kinetics.against_equilibrium(runs, equilibrium), output.against)
