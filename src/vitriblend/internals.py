@@ -5,6 +5,7 @@ tests/workflow/test_internals.py fails when a new version moves one of them.
 
 import argparse
 import re
+import sys
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
@@ -46,12 +47,14 @@ def hand_over(
         return
     taken.add(results)
     execute, build_dag, live = workflow.execute, workflow._build_dag, False
+    create_report, purpose = workflow.create_report, "other"
     hooks: list[_Hooks] = []
 
     def executes(*arguments: Any, **options: Any) -> Any:
-        nonlocal live, display
+        nonlocal live, display, purpose
         dry = options["executor_plugin"].common_settings
         live = not (dry.dryrun_exec or dry.touch_exec)
+        purpose = "other" if dry.touch_exec else "run"
         display = display if live else None
         _drop_default_rate_limit(workflow)
         try:
@@ -64,9 +67,20 @@ def hand_over(
     def builds() -> None:
         hooks.append(guard(_Hooks, workflow.dag, keeper(), live, guard))
         build_dag()
-        hooks[-1].announce(display if live else None)
+        if purpose == "run":
+            hooks[-1].announce(display)
+        elif purpose == "report" and (due := hooks[-1].due()):
+            sys.exit(
+                f"{len(due)} results in {results} are missing or not those of this config, such as "
+                f"{due[0].outputs[0]}. Run the workflow first, with the same config as the report."
+            )
 
-    workflow.execute, workflow._build_dag = executes, builds
+    def reports(*arguments: Any, **options: Any) -> Any:
+        nonlocal purpose
+        purpose = "report"
+        return create_report(*arguments, **options)
+
+    workflow.execute, workflow._build_dag, workflow.create_report = executes, builds, reports
 
 
 def _drop_default_rate_limit(workflow: Any) -> None:
@@ -81,7 +95,7 @@ def _drop_default_rate_limit(workflow: Any) -> None:
 
 
 class _Hooks:
-    """Stands in for three methods of one graph of jobs."""
+    """Stands in for some methods of one graph of jobs."""
 
     def __init__(self, dag: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
         self.dag, self.keeper, self.live, self.guard = dag, keeper, live, guard
@@ -89,13 +103,17 @@ class _Hooks:
         self.watchers: list[Keeper | Display] = [keeper]
         self.reasons: dict[Any, str | None] = {}
         self.update_needrun, dag.update_needrun = dag.update_needrun, self._update_needrun
+        self.incomplete_files, dag.incomplete_files = dag.incomplete_files, self._incomplete_files
         if live:
             keeper.begin()
             self.register_running, dag.register_running = dag.register_running, self._start
             self.finish, dag.finish = dag.finish, self._finish
 
+    def due(self) -> list["Step"]:
+        return [self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps]
+
     def announce(self, display: "Display | None") -> None:
-        steps = [self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps]
+        steps = self.due()
         self.keeper.announce(steps)
         if display:
             display.begin(steps)
@@ -104,6 +122,13 @@ class _Hooks:
     def end(self) -> None:
         if self.live:
             self.keeper.end()
+
+    async def _incomplete_files(self) -> list[Any]:
+        """A job that outlived its run is marked as unfinished. Ours are judged by their files."""
+        marked = await self.incomplete_files()
+        jobs = (job for job in self.dag.jobs if not set(job.output).isdisjoint(marked))
+        ours = {name for job in jobs if self.keeper.is_ours(self._step(job)) for name in job.output}
+        return [name for name in marked if name not in ours]
 
     async def _update_needrun(self, **options: Any) -> None:
         dag = self.dag

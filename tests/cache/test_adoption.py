@@ -1,6 +1,7 @@
 """The results of release f82ad10 carry no identity, and are given one only where it is true."""
 
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -86,6 +87,16 @@ def test_another_config_adopts_only_what_it_leaves_alone(gone, changes, released
     kept, true = kept_and_true(released, **changes)
     assert kept == true
     assert len(kept) < 13
+
+
+@pytest.mark.parametrize("harm", [Path.unlink, lambda path: path.write_bytes(b"cut")])
+def test_no_one_lost_checkpoint_condemns_a_file(harm, released):
+    remove(released, "pages")
+    for path in sorted(released.results.glob("checkpoints/m*/**/0*.npz")):
+        content = path.read_bytes()
+        harm(path)
+        assert len(kept_and_true(released)[0]) == 13, path
+        path.write_bytes(content)
 
 
 def test_a_provenance_page_that_names_another_config_is_not_believed(released):

@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import subprocess
 import sys
+import time
 
 import pytest
 from projects import CHECKOUT, call, job_counts, simulations
@@ -37,7 +39,8 @@ def test_a_failed_change_fails_again_and_going_back_costs_no_simulation(released
 
     output = released.run("simulations")
 
-    assert "equilibrate.npz had been set aside, and is back" in output
+    assert "2 simulations of this config return from set-aside" in output
+    assert job_counts(output) == {}
     assert contents(released) == before
     assert simulations(released.plan()) == {}
 
@@ -69,6 +72,49 @@ def test_damage_that_would_cost_a_simulation_is_refused_every_time(released):
         assert "Put a good copy in its place, or delete it" in done.stdout
         assert "Traceback" not in done.stdout
     assert contents(released) == before
+
+
+def test_a_run_returns_without_its_ancestors_or_its_last_frame(released):
+    for path in [
+        *released.results.glob("simulations/melts"),
+        released.results / "checkpoints" / "melts",
+    ]:
+        shutil.rmtree(path)
+    (released.results / "simulations" / RUN / "final.data").unlink()
+    before = (released.folder / TARGET).read_bytes()
+    released.run(TARGET, stages={"production": {"steps": 400}})
+    shutil.rmtree(released.results / "checkpoints")
+    (released.results / "simulations" / RUN / "settle.npz").unlink()
+    assert released.plan(TARGET) == {}
+    assert job_counts(released.run(TARGET)) == {}
+    assert (released.folder / TARGET).read_bytes() == before
+
+
+def test_a_trajectory_is_checked_without_its_record(released):
+    path = released.results / "simulations" / RUN / "trajectory.xtc"
+    good = path.read_bytes()
+    path.write_bytes(good[:-500])
+    assert "trajectory.xtc is damaged" in released.run(TARGET, "-n")
+    path.write_bytes(good)
+    shorter = {"production": {"steps": 400}}
+    released.run(TARGET, stages=shorter)
+    shutil.rmtree(released.results / "records" / "simulations" / RUN)
+    flip(path)
+    assert "trajectory.xtc is damaged" in released.run(TARGET, "-n", stages=shorter)
+
+
+def test_a_job_that_outlives_a_killed_run_is_not_made_again(released):
+    changes = {"stages": {"production": {"steps": 8000, "min_steps": None}}}
+    log = released.results / "logs" / RUN / "production.log"
+    with subprocess.Popen(released.command(TARGET, **changes), cwd=released.folder) as run:
+        while not log.exists():
+            assert run.poll() is None
+            time.sleep(0.02)
+        run.kill()
+    deadline = time.monotonic() + 300
+    while not (released.folder / TARGET).exists() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert job_counts(released.run(TARGET, **changes)) == {}
 
 
 def test_a_target_that_needs_no_simulation_moves_none(released):

@@ -145,3 +145,16 @@ def test_an_edit_to_the_model_reruns_every_simulation(finished, package):
 def test_an_edit_to_a_module_that_is_imported_at_a_remove_is_seen(finished, package):
     with edited([package / "storage" / "archive.py"]):
         assert finished.plan()["measure"] == 2
+
+
+def test_a_report_of_another_config_is_refused(finished):
+    done = finished.attempt("--report", "stale.html", system={"density": 0.8})
+    assert done.returncode != 0
+    assert "Run the workflow first" in done.stdout
+    assert not (finished.folder / "stale.html").exists()
+
+
+def test_a_wrong_record_does_not_overrule_a_sound_file(copied):
+    (path,) = copied.results.glob("records/**/equilibrate.npz.json")
+    path.write_text(path.read_text().replace('"identity": "', '"identity": "0'))
+    assert copied.plan() == {}

@@ -37,7 +37,7 @@ def simulate(tmp_path, monkeypatch):
         program = f"import pathlib, sys, time; {folder}; {code}"
         monkeypatch.setattr(launch, "SIMULATION", [sys.executable, "-c", program])
         places = {"results": tmp_path, "checkpoints": tmp_path / "saved", "log": tmp_path / "log"}
-        places |= {"output": tmp_path / "simulations" / "out.npz", "identity": "a", "minutes": 60}
+        places |= {"minutes": 60}
         return launch.main([*options, *(f"--{key}={path}" for key, path in places.items())])
 
     return run

@@ -94,7 +94,6 @@ def simulation_command(wildcards, input, threads, resources):
         f"--output={SIMULATIONS}/{job.output}",
         f"--checkpoints={RESULTS}/{job.checkpoints}",
         f"--results={RESULTS}",
-        f"--identity={job.identity}",
         f"--ranks={threads}",
         f"--minutes={resources.runtime}",
         f"--forces={CONFIG['resources']['forces']}",

@@ -36,7 +36,7 @@ class Finding:
 
 
 class _Contradicted(Exception):
-    """The message names the keys that may differ."""
+    """A stage has checkpoints, but none of these settings."""
 
 
 def examine(results: Path, config: Config) -> dict[str, Finding]:
@@ -87,49 +87,49 @@ class _Inquiry:
 
     def _examine(self, job: plan.Job, source: _Lineage) -> tuple[_Lineage, Finding | None]:
         path, specs = self._results / job.files[0], (*source.specs, json.loads(job.spec))
-        trace, lost, finding = None, source.fault, None
+        folder, end, lost = None, None, source.fault
         try:
-            trace = None if lost else self._trace(job, source.end)
-        except _Contradicted as keys:
-            lost = str(keys)
-        checked = source.checked and (trace is not None or not job.stages)
-        matches = False
-        try:
-            with archive.reading(path, job.format, 1) as (meta, arrays):
-                if "identity" in meta:
-                    # Whatever goes on from this file was made after it, and has an identity too.
-                    matches, wrong = meta["identity"] == job.identity, "a stage before it"
-                else:
-                    wrong = _contradiction(job, specs, meta, arrays) or lost
-                    wrong = wrong or _departure(job, trace, path, arrays)
-                    matches, note = not wrong, CHECKED if checked else UNCHECKED
-                    finding = Finding(job, note) if matches else Finding(None, wrong)
-        except InputError:  # missing or damaged, which leaves the checkpoints to speak
-            wrong = ""
-        end = trace[1] if trace else path if matches else None
-        return _Lineage(specs, end, checked, lost or ("" if trace else wrong)), finding
+            folder, end = (None, None) if lost else self._trace(job, source.end)
+        except _Contradicted:
+            lost = _keys(job)
+        finding, matches, wrong = None, False, _keys(job) if folder else ""
+        # A file that is missing or damaged leaves the checkpoints to speak.
+        with suppress(InputError), archive.reading(path, job.format, 1) as (meta, arrays):
+            if "identity" in meta:
+                # Whatever goes on from this file was made after it, and has an identity too.
+                matches = meta["identity"] == job.identity
+                wrong = "" if matches else "a stage before it"
+            else:
+                wrong = _contradiction(job, specs, meta, arrays) or lost
+                ends = _ends_of(job, path, arrays, folder) if folder else []
+                if ends and end not in ends:
+                    wrong = wrong or _keys(job)
+                elif end and not ends:
+                    wrong = wrong or (_keys(job) if _is_whole(end) else "")
+                matches = not wrong
+                note = CHECKED if source.checked and (ends or not job.stages) else UNCHECKED
+                finding = Finding(job, note) if matches else Finding(None, wrong)
+        checked = source.checked and (end is not None or not job.stages)
+        start = path if matches else end
+        return _Lineage(specs, start, checked, lost or ("" if end else wrong)), finding
 
-    def _trace(self, job: plan.Job, start: Path | None) -> tuple[Path, Path] | None:
-        """The checkpoint folder of the job's last stage, and the file in which the job ends.
-
-        None if there are no checkpoints to follow.
-        """
+    def _trace(self, job: plan.Job, start: Path | None) -> tuple[Path | None, Path | None]:
+        """The last of the job's checkpoint folders that can be followed, and its end in there."""
         root, labels = self._results / job.checkpoints, job.parts.get("labels")
-        trace = None
+        folder = None
         for stage in job.stages:
             if start is None or not any(root.glob(f"{stage.name}-*/[0-9]*.npz")):
-                return None
+                return folder, None
             try:
                 state = state_file.load(start).state
                 state, labels = melt.label(state, **labels) if labels else state, None
                 folder = root / f"{stage.name}-{path_identity(stage, state.digest())[:16]}"
+                if not folder.exists():
+                    raise _Contradicted
                 start = _end(folder, stage, state.vitrimer)
             except InputError:
-                return None
-            if start is None:
-                raise _Contradicted(" or ".join(job.keys))
-            trace = folder, start
-        return trace
+                return None, None
+        return folder, start if job.stages else None
 
 
 def _end(folder: Path, stage: Stage, vitrimer: np.ndarray) -> Path | None:
@@ -154,18 +154,28 @@ def _end(folder: Path, stage: Stage, vitrimer: np.ndarray) -> Path | None:
     return None
 
 
-def _departure(job: plan.Job, trace: tuple[Path, Path] | None, path: Path, arrays: Any) -> str:
-    """The job's keys, if the file does not end as its checkpoints do."""
-    if trace is None:
-        return ""
-    folder, end = trace
-    if job.format == "state":
-        same = state_file.load(path).state.digest() == state_file.load(end).state.digest()
-    else:
-        earlier = sorted((file for file in folder.glob("[0-9]*.npz") if file <= end), reverse=True)
-        rows = (row for file in earlier for row in reversed(state_file.load(file).rows))
-        same = next((row["temperature"] for row in rows), None) == arrays["log/temperature"][-1]
-    return "" if same else " or ".join(job.keys)
+def _ends_of(job: plan.Job, path: Path, arrays: Any, folder: Path) -> list[Path]:
+    """The checkpoints of this folder that end as the file does."""
+    state = job.format == "state"
+    wanted = state_file.load(path).state.digest() if state else arrays["log/temperature"][-1]
+    found, last = [], None
+    for file in sorted(folder.glob("[0-9]*.npz")):
+        with suppress(InputError):
+            stored = state_file.load(file)
+            last = stored.rows[-1]["temperature"] if stored.rows else last  # of the latest frame
+            if wanted == (stored.state.digest() if state else last):
+                found.append(file)
+    return found
+
+
+def _is_whole(path: Path) -> bool:
+    with suppress(InputError):
+        return bool(state_file.load(path))
+    return False
+
+
+def _keys(job: plan.Job) -> str:
+    return " or ".join(job.keys)
 
 
 def _contradiction(job: plan.Job, specs: tuple[dict, ...], meta: dict, arrays: Any) -> str:
@@ -187,7 +197,7 @@ def _contradiction(job: plan.Job, specs: tuple[dict, ...], meta: dict, arrays: A
         ("slabs.aspect", np.isclose(box[2] / box[0], parts["melt"]["aspect"])),
         ("system.stickers", list(stickers) == parts.get("labels", {}).get("stickers", [])),
         ("phi or p", all(meta[key] == value for key, value in parts.get("run", {}).items())),
-        (" or ".join(job.keys), _has_frames(job, arrays)),
+        (_keys(job), _has_frames(job, arrays)),
     ]
     return next((keys for keys, passed in tests if not passed), "")
 

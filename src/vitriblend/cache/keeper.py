@@ -12,6 +12,7 @@ from vitriblend.cache import shelf
 from vitriblend.cache.checksums import Checksums
 from vitriblend.cache.simulations import Found, Simulations
 from vitriblend.cache.sources import code_digest
+from vitriblend.errors import InputError
 from vitriblend.execution import locks
 from vitriblend.plan.identity import digest
 from vitriblend.plan.protocol import Config
@@ -20,6 +21,7 @@ from vitriblend.storage.records import Record
 
 FORCED, MISSING, INPUT = "forced", "its output is missing", "an input is made again"
 CHANGED, DAMAGED = "its settings, code or inputs have changed", "its output is damaged"
+MOST_NAMED = 10  # damaged files
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,9 @@ class Keeper:
         self._simulations = Simulations(self._results, config, self._checksums)
         self._identities: dict[str, str] = {}  # that each file is to have
         self._found: dict[str, Found] = {}
+        self._returning: set[str] = set()  # files, which in a dry run stay on the shelf
+        self._returns = 0
+        self._damage: list[str] = []
         self._live = False
 
     def begin(self) -> None:
@@ -56,7 +61,7 @@ class Keeper:
 
     def choose(self, steps: Sequence[Step]) -> dict[Step, str | None]:
         """Why each of our own steps must run, or None. A step comes after those that it needs."""
-        ours = {step: self._reason(step) for step in steps if self._is_ours(step)}
+        ours = {step: self._reason(step) for step in steps if self.is_ours(step)}
         wanted = [name for step in steps if step not in ours for name in step.inputs]
         self._spread(ours, [*wanted, *(name for step in ours for name in step.asked_for)])
         while self._live and self._simulations.unsaved:
@@ -69,11 +74,9 @@ class Keeper:
         outputs, inputs = self._names(step.outputs), self._names(step.inputs)
         if job := self._jobs.get(outputs[0]):
             self._identities |= dict.fromkeys(outputs, job.identity)
-            found = self._found[outputs[0]] = self._simulations.find(job)
+            found = self._found[outputs[0]] = self._find(job)
             if found.fault:
                 return DAMAGED if found.damaged else CHANGED
-            if found.record is None and shelf.holds(self._results, outputs[0], job.identity):
-                return "it was set aside, and returns"
             return FORCED if step.forced else None
 
         assert step.script
@@ -91,9 +94,31 @@ class Keeper:
         if not record or record.identity != identity or not read.items() <= record.inputs.items():
             return CHANGED
         if changed := [name for name in outputs if record.outputs.get(name) != present[name]]:
-            self._say(f"{self._results / changed[0]} is damaged or was changed, and is made again.")
+            self._damage.append(
+                f"{self._results / changed[0]} is damaged or was changed, and is made again"
+            )
             return DAMAGED
         return None
+
+    def _find(self, job: plan.Job) -> Found:
+        """What is in the job's places, once its own files are back from the shelf."""
+        first = job.files[0]
+        waiting = shelf.kept(self._results, first, job.identity)
+        try:
+            found = self._simulations.find(job)
+        except InputError:
+            if not waiting:
+                raise
+            found = Found()
+        if not waiting or (found.record and not found.fault):
+            return found
+        self._returning |= {str(self._results / name) for name in waiting.outputs}
+        self._returns += 1
+        if self._live:
+            shelf.put(self._results, job.files, found.record)
+            shelf.bring_back(self._results, first, waiting)
+            self._simulations.unsaved.pop(first, None)
+        return Found(waiting)
 
     def _spread(self, reasons: dict[Step, str | None], wanted: list[str]) -> None:
         """Add the steps that make a missing file that is wanted, and those that read a new one.
@@ -115,7 +140,7 @@ class Keeper:
         while wanted or running:
             if wanted:
                 name = wanted.pop()
-                if name in maker and not Path(name).exists():
+                if name in maker and name not in self._returning and not Path(name).exists():
                     run(maker[name], MISSING)
                 continue
             step = running.pop()
@@ -134,9 +159,15 @@ class Keeper:
         for step in steps:
             found = self._found.get(self._names(step.outputs)[0], Found())
             if found.damaged:
-                self._say(f"{found.fault}.")
+                self._damage.append(found.fault)
             elif found.fault:
                 faults[found.fault] += 1
+        for line in self._damage[:MOST_NAMED]:
+            self._say(f"{line}.")
+        if unnamed := len(self._damage[MOST_NAMED:]):
+            self._say(f"So are {unnamed} more files.")
+        if self._returns:
+            self._say(f"{self._returns} simulations of this config return from {shelf.FOLDER}.")
         if faults:
             lines = {line: None for fault in faults for line in fault.split("; ")}
             by_key = {line.split(" was ")[0]: f"  {line}" for line in reversed(lines)}
@@ -145,8 +176,7 @@ class Keeper:
                     [
                         f"{faults.total()} finished simulations are not those of this config:",
                         *reversed(by_key.values()),
-                        f"They are moved to {self._results / shelf.FOLDER} as their jobs start, "
-                        "and return if their config does.",
+                        f"Each is moved to {self._results / shelf.FOLDER} as its job starts.",
                     ]
                 )
             )
@@ -155,8 +185,7 @@ class Keeper:
         """Snakemake is about to delete the step's outputs."""
         outputs = self._names(step.outputs)
         if found := self._found.pop(outputs[0], None):
-            whole = all((self._results / name).exists() for name in outputs)
-            shelf.put(self._results, outputs, found.record if found.fault and whole else None)
+            shelf.put(self._results, outputs, found.record if found.fault else None)
 
     def finished(self, step: Step) -> None:
         outputs = self._names(step.outputs)
@@ -169,12 +198,12 @@ class Keeper:
             read = self._checksums.of(*self._names(step.inputs))
             record = Record(self._identities[outputs[0]], made, read)
         try:
-            if record:  # else it is an adopted one that has returned, with its record
+            if record:
                 records.write(records.place(self._results, outputs[0]), record)
         except OSError as error:  # the other jobs can go on
             self._say(f"{step.outputs[0]} has no record, so the next run examines it: {error}")
 
-    def _is_ours(self, step: Step) -> bool:
+    def is_ours(self, step: Step) -> bool:
         if not step.outputs or not all(Path(n).is_relative_to(self._results) for n in step.outputs):
             return False
         if step.script:

@@ -1,6 +1,7 @@
 """Simulations that were replaced. They wait in `set-aside/`, and return if their config does."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from vitriblend.cache.checksums import checksum
@@ -16,8 +17,18 @@ def place(results: Path, output: str, identity: str) -> Path:
     return results / FOLDER / f"{Path(*Path(output).with_suffix('').parts[1:])}-{identity}"
 
 
-def holds(results: Path, output: str, identity: str) -> bool:
-    return (place(results, output, identity) / _RECORD).exists()
+def kept(results: Path, output: str, identity: str) -> Record | None:
+    """The record of the files of this identity, if the shelf has them and they are whole."""
+    folder = place(results, output, identity)
+    record = records.read(folder / _RECORD)
+    files = (
+        {folder / Path(name).name: sha for name, sha in record.outputs.items()} if record else {}
+    )
+    return (
+        record
+        if all(path.exists() and checksum(path) == sha for path, sha in files.items())
+        else None
+    )
 
 
 def put(results: Path, outputs: list[str], record: Record | None) -> None:
@@ -29,25 +40,18 @@ def put(results: Path, outputs: list[str], record: Record | None) -> None:
     folder = place(results, outputs[0], identity)
     folder.mkdir(parents=True, exist_ok=True)
     if record:
-        records.write(folder / _RECORD, record)
+        there = {name: sha for name, sha in record.outputs.items() if results / name in files}
+        records.write(folder / _RECORD, replace(record, outputs=there))
     for path in files:
         path.replace(folder / path.name)
 
 
-def bring_back(results: Path, output: str, identity: str) -> bool:
-    """Move the files of this identity back to their places, if they are all there and whole."""
-    folder = place(results, output, identity)
-    record = records.read(folder / _RECORD)
-    if record is None:
-        return False
-    kept = {name: folder / Path(name).name for name in record.outputs}
-    whole = all(p.exists() and checksum(p) == record.outputs[name] for name, p in kept.items())
-    if whole:
-        records.write(records.place(results, output), record)
-        for name, path in kept.items():
-            (results / name).parent.mkdir(parents=True, exist_ok=True)
-            path.replace(results / name)
+def bring_back(results: Path, output: str, record: Record) -> None:
+    folder = place(results, output, record.identity)
+    records.write(records.place(results, output), record)
+    for name in sorted(record.outputs, key=output.__eq__):  # the first output last, as a job does
+        (results / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / Path(name).name).replace(results / name)
     (folder / _RECORD).unlink()
     with suppress(OSError):
         folder.rmdir()
-    return whole

@@ -3,12 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from vitriblend import plan
-from vitriblend.cache import adoption, shelf
+from vitriblend.cache import adoption
 from vitriblend.cache.checksums import Checksums
 from vitriblend.errors import InputError
 from vitriblend.plan.protocol import Config
@@ -38,21 +38,25 @@ class Simulations:
         if first not in present:
             return Found()
         record = self._recorded(first)
-        if record is None:
-            try:
-                record = self.own_record(job)
-            except archive.DamagedFileError:
-                return self._damaged(job, first)
-            if record is None:
-                finding = self._findings[job.output]
-                if finding.job is None:
-                    return Found(fault=f"made with another value of {finding.note}")
-                record = self.unsaved[first]
-            self.unsaved[first] = record
+        try:
+            # Only the file itself can condemn it, if it has an identity of its own.
+            if record is None or record.identity != job.identity:
+                own = self.own_record(job, check=record is None)
+                if own is None and record is None:
+                    finding = self._findings.get(job.output)
+                    if finding is None or finding.job is None:
+                        return self._unknown(job, finding)
+                record = self.unsaved[first] = own or record or self.unsaved[first]
+        except archive.DamagedFileError:
+            return self._damaged(job, first)
         if record.identity != job.identity:
             return Found(record, "; ".join(_differences(record, job)) or "made by another release")
         for name, checksum in present.items():
-            if record.outputs.get(name, checksum) != checksum:
+            if name not in record.outputs and _can_be_read(self._results / name):
+                record = self.unsaved[first] = replace(
+                    record, outputs=record.outputs | {name: checksum}
+                )
+            if record.outputs.get(name) != checksum:
                 return self._damaged(job, name)
         return Found(record)
 
@@ -64,7 +68,16 @@ class Simulations:
                 arrays[name]  # the zip tests its checksum
         if "identity" not in meta:
             return None
-        return Record(meta["identity"], self._checksums.of(*job.files), settings=meta["settings"])
+        others = {
+            f"simulations/{job.label}/{n}": sha for n, sha in meta.get("checksums", {}).items()
+        }
+        outputs = self._checksums.of(job.files[0]) | others
+        return Record(meta["identity"], outputs, settings=meta["settings"])
+
+    def _unknown(self, job: plan.Job, finding: adoption.Finding | None) -> Found:
+        if finding is None:
+            return self._damaged(job, job.files[0])
+        return Found(fault=f"an earlier release used another value of {finding.note}")
 
     def _recorded(self, name: str) -> Record | None:
         """The file's record, unless that is of another file in its place."""
@@ -78,7 +91,7 @@ class Simulations:
         findings = adoption.examine(self._results, self._config)
         for finding in findings.values():
             if job := finding.job:
-                outputs = self._checksums.of(*job.files)
+                outputs = self._checksums.of(job.files[0])
                 record = Record(job.identity, outputs, settings=job.settings, note=finding.note)
                 if self._recorded(job.files[0]) is None:
                     self.unsaved[job.files[0]] = record
@@ -89,12 +102,22 @@ class Simulations:
         """Damage is mended unasked only where that costs no simulation."""
         path = self._results / name
         saved = any((self._results / job.checkpoints).glob("*/[0-9]*.npz"))
-        if job.stages and not saved and not shelf.holds(self._results, job.files[0], job.identity):
+        if job.stages and not saved:
             raise InputError(
                 f"{path} is damaged or was changed, and there are no checkpoints to make it from. "
                 "Put a good copy in its place, or delete it: it is then simulated again if needed."
             )
         return Found(fault=f"{path} is damaged or was changed, and is made again", damaged=True)
+
+
+def _can_be_read(path: Path) -> bool:
+    """All that can be asked of a trajectory that was stored without a checksum."""
+    try:
+        return path.name != trajectory.POSITIONS or all(
+            True for _ in trajectory.Trajectory(path.parent)
+        )
+    except archive.DamagedFileError:
+        return False
 
 
 def _differences(record: Record, job: plan.Job) -> Iterator[str]:

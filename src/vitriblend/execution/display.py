@@ -6,9 +6,11 @@ what the jobs themselves print. So all of that is sent to a file, and this shows
 
 import logging
 import os
+import re
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -20,8 +22,10 @@ if TYPE_CHECKING:
 
 SWITCH = "VITRIBLEND_PROGRESS"  # the environment variable by which `vitriblend run` asks for this
 LINES, LINE_SECONDS = 25, 10.0  # the most plain lines of progress, and the least time between two
-QUOTED_LINES, QUOTED_FAILURES = 3, 5  # of a failed job's log, and the jobs for which it is quoted
+QUOTED_LINES, QUOTED_FAILURES = 3, 3  # of a failed job's log, and the jobs for which it is quoted
+NAMED_FAILURES = 20
 _STREAMS = (1, 2)
+_FROM_A_COMMAND = re.compile("non-zero exit status|died with")
 
 
 class Display(logging.Handler):
@@ -38,6 +42,8 @@ class Display(logging.Handler):
         self._done: set[Step] = set()
         self._spent = self._earned = 60.0  # real and typical seconds of the finished jobs
         self._failures = 0
+        self._unsaid: deque[str] = deque()  # failures wait a moment: they may be the user's Ctrl-C
+        self._stopped = False
         self._over = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
 
@@ -59,7 +65,8 @@ class Display(logging.Handler):
         if error_type is None and any(str(self._summary) in step.outputs for step in self._done):
             self._say(f"\n{self._summary.read_text(encoding='utf-8')}")
         elif len(self._done) < len(self._costs):
-            self._say(f"{len(self._done)} of {len(self._costs)} jobs are done, and are kept.")
+            ending = "Stopped" if self._stopped else f"Failures: {self._failures}"
+            self._say(f"{ending}. {len(self._done)} of {len(self._costs)} jobs are done, and kept.")
         if self._costs:
             self._say(f"The full log: {self._log}")
         for descriptor in self._saved:
@@ -82,9 +89,10 @@ class Display(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         message, logs = record.getMessage().strip(), getattr(record, "log", None)
+        self._stopped |= message.startswith("Terminating processes on user request")
         if logs and record.levelno >= logging.ERROR:
             self._failed(message, [name.split(" (")[0] for name in logs])
-        elif record.levelno >= logging.ERROR and "non-zero exit status" in message:
+        elif record.levelno >= logging.ERROR and _FROM_A_COMMAND.search(message):
             pass  # it quotes a long command, and the job's own error follows
         elif record.levelno >= logging.WARNING or message.startswith("Nothing to be done"):
             self._say(message)
@@ -103,7 +111,8 @@ class Display(logging.Handler):
         if self._failures <= QUOTED_FAILURES and Path(logs[0]).is_file():
             ending = Path(logs[0]).read_text(errors="replace").strip().splitlines()[-QUOTED_LINES:]
             lines += [f"    {line}" for line in ending]
-        self._say("\n".join(lines))
+        if self._failures <= NAMED_FAILURES:
+            self._unsaid.append("\n".join(lines))
 
     def _tick(self) -> None:
         began, share, printed, last = time.monotonic(), 0.0, 0, time.monotonic()
@@ -114,6 +123,8 @@ class Display(logging.Handler):
         ) as bar:
             while True:
                 over, now = self._over.wait(0.5), time.monotonic()
+                while self._unsaid and not self._stopped:
+                    self._say(self._unsaid.popleft())
                 share = max(share, self.share_done())
                 text = f"{len(self._done)} of {len(self._costs)} jobs, {_span(now - began)}"
                 if share > 0.01 and not over:

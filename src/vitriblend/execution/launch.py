@@ -16,7 +16,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from vitriblend.cache import shelf
 from vitriblend.errors import SimulationError
 from vitriblend.execution import locks, slurm
 
@@ -32,8 +31,6 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--ranks", type=int, default=1)
     parser.add_argument("--results", type=Path, required=True, help="the workflow's folder")
     parser.add_argument("--checkpoints", type=Path, required=True)
-    parser.add_argument("--output", type=Path, required=True)
-    parser.add_argument("--identity", required=True)
     parser.add_argument("--log", type=Path, required=True)
     parser.add_argument("--queued", action="store_true", help="the SLURM job is this one's alone")
     parser.add_argument("--minutes", type=float, required=True, help="that were asked of SLURM")
@@ -57,13 +54,8 @@ def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
     deadline = math.inf if left is None else time.monotonic() + left - margin
 
     lock = _wait_for_lock(options.checkpoints, options.results)
-    output = options.output.relative_to(options.results).as_posix()
-    if shelf.bring_back(options.results, output, options.identity):
-        _tell(options.log, f"{options.output} had been set aside, and is back.")
-        return 0
     saved = _last_saved(options.checkpoints)
     command = [*_mpiexec(options.ranks), *SIMULATION, *passed_on]
-    command += ["--output", str(options.output)]
     command += ["--checkpoints", str(options.checkpoints), "--log", str(options.log)]
     if left is not None:
         command += ["--time-budget", f"{max(deadline - margin - time.monotonic(), 1):.0f}"]
