@@ -9,9 +9,9 @@ from vitriblend.plan.protocol import Config
 
 # What surrounds the dynamics, in bead-steps of LAMMPS's own styles, so that it scales with the
 # machine's speed.
-START_UP = 4e6  # of each job's process
+START_UP = 8e6  # of each job's process
 MEASURING = 6  # one bead in one frame
-FIGURES = 3e8  # the theory, the tables and the figures
+FIGURES = 5e8  # the theory, the tables and the figures
 
 
 @dataclass(frozen=True)
