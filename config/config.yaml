@@ -32,6 +32,10 @@ sampling:
 second_start:
   from_p: null
 
+second_rate:
+  points: []
+  exchange_every: 1000
+
 small_boxes:
   chains: null
   phi: [0.1, 0.2, 0.3, 0.5, 0.7, 0.9]
@@ -46,6 +50,16 @@ slabs:
   aspect: 3
   settle_steps: 20000
   production_steps: 20000
+
+demixing:
+  when: auto
+  chains: 500
+  aspect: 2.6
+  phi: 0.4
+  p: [0.75, 0.8, 0.85]
+  settle_steps: 40000
+  production_steps: 20000
+  frame_every: 2000
 
 regions: []
 

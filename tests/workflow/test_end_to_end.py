@@ -8,6 +8,7 @@ import time
 
 import pandas as pd
 import pytest
+from PIL import Image
 from projects import SIMULATION_RULES, Project, call
 
 from vitriblend import plan
@@ -22,7 +23,7 @@ FIGURES = (
     *("phase_diagram", "distribution", "spatial_correlation", "spatial_correlation_all"),
     *("density_variance", "density_variance_all", "percolation", "percolation_all", "comparison"),
     *("bonding_propensity", "polystyrene", "chi_series", "critical_conversion", "functionality"),
-    *("snapshots", "free_energy"),
+    *("snapshots", "free_energy", "binodal", "demixing", "structure_factor"),
 )
 TABLES = {
     "state_points": "phi p q_nearest k_nearest_err rmw temperature equilibrated verdict",
@@ -94,6 +95,8 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     lengths = {"settle_steps": 200, "production_steps": 600}
     project.run(
         second_start={"from_p": 0.6},
+        demixing={"when": "always", "chains": 45, "aspect": 2.4, "frame_every": 100, **lengths}
+        | {"p": [0.3, 0.5]},
         small_boxes={"chains": 20, "phi": [0.5], "p": [0.3], "compressed_p": 0.3, **lengths},
         slabs={"points": [{"phi": 0.5, "p": 0.6}], "chains": 40, "aspect": 2, **lengths},
     )
@@ -101,7 +104,9 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     def table(name):
         return pd.read_csv(project.results / "tables" / f"{name}.csv")
 
-    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS)
+    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS) - {
+        "second_rate"
+    }
     assert table("runs").start.tolist() == ["mixed", "mixed", "slab"]
     assert table("state_points").verdict_slab.notna().tolist() == [False, True]
     assert table("free_energy").chains.tolist() == [20]
@@ -109,6 +114,12 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     assert table("pressure").density.tolist() == [0.85, 0.867]
     for name in ("slab_profiles", "slab_snapshots"):
         assert (project.results / "figures" / f"{name}.png").stat().st_size > 0
+    assert table("demixing_slices").groupby("p").time.max().to_dict() == {0.3: 2, 0.5: 10}
+    assert table("demixing_profiles").groupby("moment").local_phi.mean().tolist() == pytest.approx(
+        [0.4, 0.4], abs=0.03
+    )
+    with Image.open(project.results / "figures" / "demixing.gif") as animation:
+        assert animation.n_frames == 11
     settings = table("provenance").query("section == 'setting'").set_index("item").value
     assert settings[["system.chains", "small_boxes.chains", "slabs.chains"]].tolist() == [
         *("30", "20", "40")
@@ -146,3 +157,21 @@ def test_the_papers_method_survives_sigkill_and_keeps_a_second_run_out(new_proje
     assert trajectory.meta["method"] == "paper"
     assert trajectory.log["step"].tolist() == list(range(0, 6001, 200))
     assert pd.read_csv(project.folder / target)["p"].tolist() == [0.1]
+
+
+def test_the_kinetics_preset_passes_through_its_rules(finished, tmp_path):
+    project = Project(shutil.copytree(finished.folder, tmp_path / "copy"), finished.python)
+    project.run(
+        "kinetics",
+        "snapshots",
+        method="paper",
+        grid={"phi": [0.5, 0.7], "p": [0.05, 0.1]},
+        stages={"cure": {"max_steps": 10**6}},
+        second_rate={"points": [{"phi": 0.5, "p": 0.1}], "exchange_every": 500},
+        regions=[{"phi": 0.7, "p": 0.1, "replicas": 0}, {"phi": 0.5, "p": 0.05, "replicas": 0}],
+    )
+    series = pd.read_csv(project.results / "tables" / "kinetics.csv")
+    starts = series[series.step == 0].set_index(["phi", "exchange_every"]).variance
+    assert starts.index.tolist() == [(0.5, 10), (0.7, 10), (0.5, 500)]
+    assert starts[0.5, 10] == starts[0.5, 500]
+    assert (project.results / "figures" / "kinetics.png").stat().st_size > 0

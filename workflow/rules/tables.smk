@@ -1,13 +1,12 @@
 # From the runs' measurements to the tables. docs/outputs.md gives their columns.
 
-TABLES = f"{RESULTS}/tables"
-SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
-
 
 rule state_points:
     """Combine replicas and starts, give each point its verdict, and tabulate its curves."""
     input:
-        measurements(*kinds.in_box(kinds.MAIN)),
+        grid=measurements(*kinds.in_box(kinds.MAIN)),
+        demixing=[f"{RESULTS}/measurements/{run.label}.npz" for run in DEMIXING_RUNS],
+        binodal=[f"{TABLES}/measured_binodal.csv"] * Setting(**SETTING).small_box,
     output:
         points=report(
             f"{TABLES}/state_points.csv",
@@ -19,6 +18,7 @@ rule state_points:
         errors=f"{TABLES}/error_check.csv",
         distribution=f"{TABLES}/distribution.csv",
         correlation=f"{TABLES}/spatial_correlation.csv",
+        structure=f"{TABLES}/structure_factor.csv",
         variance=f"{TABLES}/density_variance.csv",
         snapshots=f"{TABLES}/snapshots.csv",
     log:
@@ -134,7 +134,7 @@ rule claims:
         ENV
     params:
         setting=SETTING,
-        exchange_every=CONFIG["sampling"]["exchange_every"],
+        departures=DEPARTURES,
     script:
         "../scripts/claims.py"
 

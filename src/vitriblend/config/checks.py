@@ -28,7 +28,9 @@ def problems(config: Config) -> Iterator[str]:
     yield from _stickers(config["system"])
     yield from _labels(config)
     yield from _lengths(config)
-    yield from _regions(config["regions"])
+    yield from _regions(config)
+    if config["second_rate"]["points"] and config["method"] != "paper":
+        yield "second_rate.points needs `method: paper`: the rate of the fast moves means nothing."
     yield from _blends(config["theory"]["blends"])
     points: dict[Box, Points] = defaultdict(list)
     for kind in KINDS.values():
@@ -53,7 +55,9 @@ def _labels(config: Config) -> Iterator[str]:
     for section in ("grid", "small_boxes"):
         lists[f"{section}.phi"] = [(phi, phi, 0) for phi in config[section]["phi"]]
         lists[f"{section}.p"] = [(p, 0, p) for p in config[section]["p"]]
-    lists["slabs.points"] = [(at, at["phi"], at["p"]) for at in config["slabs"]["points"]]
+    lists["demixing.p"] = [(p, 0, p) for p in config["demixing"]["p"]]
+    for section in ("slabs", "second_rate"):
+        lists[f"{section}.points"] = [(at, at["phi"], at["p"]) for at in config[section]["points"]]
     for key, entries in lists.items():
         by_label = defaultdict(list)
         for value, phi, p in entries:
@@ -68,18 +72,19 @@ def _labels(config: Config) -> Iterator[str]:
 def _lengths(config: Config) -> Iterator[str]:
     """The stages that store frames, where this config runs them."""
     stages = ("settle", "production") if config["method"] == "fast" else ("production",)
-    lengths = {f"stages.{name}.steps": config["stages"][name]["steps"] for name in stages}
-    for section, used in (("small_boxes", "chains"), ("slabs", "points")):
-        if config[section][used]:
-            for key in ("settle_steps", "production_steps"):
-                lengths[f"{section}.{key}"] = config[section][key]
-    every = config["sampling"]["frame_every"]
-    for key, steps in lengths.items():
-        if steps < every:
-            yield f"{key} ({steps:,}) is below sampling.frame_every ({every:,}): no frame fits."
-        elif steps // every > MAX_FRAMES:
+    every = ("sampling.frame_every", config["sampling"]["frame_every"])
+    lengths = {f"stages.{name}.steps": (config["stages"][name]["steps"], *every) for name in stages}
+    for name in {kind.box.section for kind in KINDS.values() if kind.points(config)} - {"system"}:
+        section = config[name]
+        own = (f"{name}.frame_every", section["frame_every"]) if "frame_every" in section else every
+        for key in ("settle_steps", "production_steps"):
+            lengths[f"{name}.{key}"] = (section[key], *own)
+    for key, (steps, every_key, apart) in sorted(lengths.items()):
+        if steps < apart:
+            yield f"{key} ({steps:,}) is below {every_key} ({apart:,}): no frame fits."
+        elif steps // apart > MAX_FRAMES:
             yield (
-                f"{key} and sampling.frame_every give {steps // every:,} frames, "
+                f"{key} and {every_key} give {steps // apart:,} frames, "
                 f"and the limit is {MAX_FRAMES:,}."
             )
     for name in stages:
@@ -88,16 +93,19 @@ def _lengths(config: Config) -> Iterator[str]:
             yield f"stages.{name}.min_steps ({least:,}) is above stages.{name}.steps ({most:,})."
 
 
-def _regions(regions: list[Config]) -> Iterator[str]:
-    for number, region in enumerate(regions, 1):
+def _regions(config: Config) -> Iterator[str]:
+    for number, region in enumerate(config["regions"], 1):
         if unknown := [name for name in series_of(region) if name not in KINDS]:
             known = ", ".join(KINDS)
             yield f"regions, entry {number}: series has {unknown[0]!r}, not one of {known}."
-        if region.get("replicas") == 0 and series_of(region) != [SLAB.name]:
-            yield (
-                f"regions, entry {number}: replicas of 0 can only leave out second starts, "
-                f"so it needs `series: {SLAB.name}`."
-            )
+    counts = replica_counts(config)
+    mixed = {(phi, p) for (name, phi, p), count in counts.items() if count and name == MIXED.name}
+    if not mixed:
+        yield "regions leave no run of the grid."
+    for phi, p in SLAB.points(config):
+        if counts[SLAB.name, phi, p] and (phi, p) not in mixed:
+            yield f"regions leave phi = {phi}, p = {p} with a second start and no mixed one."
+            break
 
 
 def _blends(entries: list[Config]) -> Iterator[str]:

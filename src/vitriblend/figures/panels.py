@@ -14,13 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vitriblend.figures import style
+from vitriblend.plan.setting import Setting
 from vitriblend.tables.curves import nearest
-from vitriblend.tables.setting import Setting
 
 Look = dict[str, Any]  # keywords for matplotlib
 
 MAIN_PHI = 0.5  # the composition of the paper's main figures
 CONVERSION, FRACTION = "Conversion $p$", r"Vitrimer fraction $\phi$"
+WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
 
 

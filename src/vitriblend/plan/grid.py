@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from vitriblend.plan.kinds import KINDS, Kind
+from vitriblend.plan.kinds import KINDS, MIXED, Kind
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import effort
 
@@ -40,6 +40,14 @@ def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
     """The number of runs of each kind, phi and p."""
     points = [(name, *point) for name, kind in KINDS.items() for point in kind.points(config)]
     return {point: effort(config, *point).replicas for point in points}
+
+
+def followed_runs(config: Config) -> list[Run]:
+    """The grid's runs from a mixture up to its highest p, at the phi nearest `demixing`'s."""
+    mixed = [run for run in runs(config) if run.kind == MIXED and run.replica == 1]
+    phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
+    ladder = [run for run in mixed if run.phi == phi]
+    return ladder if config["method"] == "fast" else ladder[-1:]
 
 
 def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:

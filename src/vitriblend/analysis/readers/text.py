@@ -29,6 +29,7 @@ _MARKS = {
     "dcd": (4, b"CORD"),
     "xtc": (0, (1995).to_bytes(4, "big")),
     "trr": (0, (1993).to_bytes(4, "big")),
+    "NetCDF 5": (0, b"CDF\5"),
     "ncdf": (0, b"CDF"),
     "binary dump": (8, b"DUMP"),
     "restart": (0, b"LammpS RestartT"),
@@ -66,8 +67,8 @@ def open_text(path: Path) -> Iterator[Any]:
     Only titles, comments and labels can hold other than ASCII, so a code page does not matter.
     """
     with open_bytes(path) as stream:
-        start = stream.peek(4)
-        wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+        wide = _wide_encoding(_start(stream))
+        stream.seek(0)
         if wide is None:
             yield stream
             return
@@ -94,10 +95,14 @@ def _start(stream: Any) -> bytes:
     return start
 
 
+def _wide_encoding(start: bytes) -> str | None:
+    return next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+
+
 def first_lines(path: Path) -> list[Line]:
     with open_bytes(path) as stream:
         start = _start(stream)
-    wide = next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
+    wide = _wide_encoding(start)
     return lines_of(start.decode(wide, "replace").encode() if wide else start)
 
 
