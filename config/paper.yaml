@@ -1,4 +1,4 @@
-# The paper's system, stages and step counts: about ten core-years, for a cluster.
+# The paper's system, stages and step counts: over a core-year, for a cluster.
 name: paper
 method: paper
 

@@ -129,5 +129,6 @@ def test_the_workflow_measures_the_folder_as_it_is_and_goes_on_from_its_checkpoi
 
     assert "stages.production.steps was 800, and is now 1200" in output
     assert "resuming production at step 800" in output
+    assert Trajectory(released.results / "simulations" / RUN).meta["forces"] == ["kernel", "lammps"]
     later = Trajectory(released.results / "simulations" / RUN).log
     assert later["temperature"][:-2].tolist() == earlier["temperature"].tolist()

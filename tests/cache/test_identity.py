@@ -3,8 +3,10 @@
 import json
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,7 +18,7 @@ from vitriblend.errors import InputError
 from vitriblend.plan import identity, protocol
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import Progress
-from vitriblend.storage import records
+from vitriblend.storage import archive, records
 
 RELEASED = Path(__file__).with_name("released.yaml")
 LENGTHS = {"settle_steps": 400, "production_steps": 400}
@@ -125,6 +127,22 @@ def test_a_record_of_a_later_release_is_refused_and_a_damaged_one_ignored(tmp_pa
 
 def test_a_scripts_code_is_every_module_that_it_imports(tmp_path):
     script = tmp_path / "script.py"
-    script.write_text("def late():\n    from vitriblend.storage import records\n")
+    script.write_text("def late():\n    from vitriblend.storage import archive, records\n")
     reached = {path.relative_to(bundle.PACKAGE).as_posix() for path in sources.reached(script)}
     assert reached == {"storage/records.py", "storage/archive.py", "errors.py"}
+
+
+def test_any_flipped_bit_of_an_archive_is_harmless_or_is_called_damage(tmp_path):
+    path, arrays = tmp_path / "a.npz", {"positions": np.arange(9.0), "labels": np.arange(9)}
+    archive.write(path, "state", 1, {"a": 1}, arrays, plain=("positions",))
+    content, refused = path.read_bytes(), 0
+    for place, bit in product(range(len(content)), (1, 64)):
+        path.write_bytes(content[:place] + bytes([content[place] ^ bit]) + content[place + 1 :])
+        try:
+            with archive.reading(path, "state", 1) as (meta, stored):
+                read = [meta, *(stored[name].tolist() for name in arrays)]
+        except archive.DamagedFileError:
+            refused += 1
+        else:
+            assert read == [{"a": 1}, *(values.tolist() for values in arrays.values())]
+    assert refused > len(content)

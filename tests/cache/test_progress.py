@@ -36,7 +36,7 @@ def test_a_failure_is_loud_and_names_its_log(released):
     log = "results/released/logs/melts/main/any/replica1/equilibrate.log"
     assert f"Error in rule equilibrate. Its log: {log}" in done.stdout
     assert (released.folder / log).read_text().splitlines()[-1] in done.stdout
-    assert "1 of 12 jobs are done" in done.stdout
+    assert "Failures: 1. 1 of 12 jobs are done" in done.stdout
 
 
 def test_a_terminal_gets_one_bar(released):

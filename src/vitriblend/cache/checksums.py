@@ -1,16 +1,10 @@
 """Checksums of the files in a results folder, each read once for as long as it is left alone."""
 
-import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
 
 from vitriblend.storage import archive, records
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class Checksums:
@@ -30,7 +24,7 @@ class Checksums:
                 status = (self._results / name).stat()
                 mark = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
                 if self._known.get(name, [])[:-1] != mark:
-                    self._known[name] = [*mark, checksum(self._results / name)]
+                    self._known[name] = [*mark, archive.checksum(self._results / name)]
                 found[name] = self._known[name][-1]
         return found
 

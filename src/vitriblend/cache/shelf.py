@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from vitriblend.cache.checksums import checksum
 from vitriblend.storage import records
+from vitriblend.storage.archive import checksum
 from vitriblend.storage.records import Record
 
 FOLDER = "set-aside"

@@ -1,11 +1,9 @@
 """The processor time, memory and disk that a job takes, from the size of its system."""
 
-import json
 import math
 from collections.abc import Iterable
 
 from vitriblend.plan import Job
-from vitriblend.plan.protocol import Stage
 
 # Requests to a scheduler, which must be safe on any machine.
 SNAKEMAKE_MB = 500  # the three Snakemake processes that the SLURM plugin runs around a job
@@ -32,7 +30,7 @@ def memory_mb(job: Job, ranks: int) -> int:
     """Every rank holds the whole system's network, so each is charged for all the beads."""
     held = sum(
         min(stage.checkpoint_every, stage.steps) // stage.frame_every
-        for stage in stages(job)
+        for stage in job.stages
         if stage.frame_every
     )
     per_rank = RANK_MB + job.beads * (BEAD_MB + HELD_FRAME_MB * held)
@@ -46,13 +44,9 @@ def runtime_minutes(job: Job, ranks: int, cure_steps: int, limit: int, forces: s
     return min(limit, START_MINUTES + math.ceil(job.beads * steps / SLOW_CORE / speed_up / 60))
 
 
-def stages(job: Job) -> list[Stage]:
-    return [Stage(**stage) for stage in json.loads(job.spec)["stages"]]
-
-
 def fewest_steps(job: Job) -> int:
     """The job's steps besides curing, if each stage ends as early as it may."""
-    return sum(stage.min_steps or stage.steps for stage in stages(job) if stage.cure_to is None)
+    return sum(stage.min_steps or stage.steps for stage in job.stages if stage.cure_to is None)
 
 
 def disk_bytes(jobs: Iterable[Job]) -> tuple[int, int]:
@@ -67,7 +61,7 @@ def disk_bytes(jobs: Iterable[Job]) -> tuple[int, int]:
             outputs += job.beads * (DATA_FILE + XTC_FRAME * length) + MEASUREMENT_FILE
         else:
             outputs += state + STORED_FRAME * job.beads * job.frames
-        for stage in stages(job):
+        for stage in job.stages:
             segments = math.ceil(stage.steps / stage.checkpoint_every)
             stored = stage.steps // stage.frame_every if stage.frame_every else 0
             kept = min(segments, stored + 2)  # those with frames, and the last two

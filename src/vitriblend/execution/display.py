@@ -125,7 +125,7 @@ class Display(logging.Handler):
                 over, now = self._over.wait(0.5), time.monotonic()
                 while self._unsaid and not self._stopped:
                     self._say(self._unsaid.popleft())
-                share = max(share, self.share_done())
+                share = max(share, round(self.share_done(), 9))
                 text = f"{len(self._done)} of {len(self._costs)} jobs, {_span(now - began)}"
                 if share > 0.01 and not over:
                     text += f", about {_span((now - began) * (1 - share) / share)} left"

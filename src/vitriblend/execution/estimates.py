@@ -35,8 +35,7 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
     most = least = FIGURES * unit
     finished_at: dict[str | None, float] = {None: 0.0}
     for job in jobs:
-        main_grid = job.label.startswith(("mixed/", "melts/main/"))
-        step = job.beads * speeds.get((config["method"] if main_grid else "fast", job.rule), 0.0)
+        step = job.beads * speeds.get((job.method, job.rule), 0.0)
         fixed = unit * (START_UP + MEASURING * job.beads * job.frames)
         if job.rule == "production":
             fixed += unit * START_UP  # the job that measures it
@@ -44,6 +43,8 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
         least += fixed + step * costs.fewest_steps(job)
         finished_at[job.output] = finished_at[job.source] + fixed + step * job.steps
     outputs, checkpoints = costs.disk_bytes(jobs)
+    if not config["resources"]["keep_checkpoints"]:
+        checkpoints = max(costs.disk_bytes([job])[1] for job in jobs)  # of each job that is running
     return Estimate(
         runs=len(plan.runs(config)),
         jobs=len(jobs),

@@ -33,6 +33,7 @@ class Job:
     output: str
     parts: dict[str, Any]  # what it does besides its stages: `melt`, `labels` or `run`
     stages: list[Stage]
+    method: str
     beads: int
     identity: str
     source_identity: str | None
@@ -197,6 +198,7 @@ class _Ladder:
             f"{label}/{'network' if rule == 'production' else rule}.npz",
             parts,
             stages,
+            self.method,
             self.beads,
             job_identity(origin, parts, stages),
             origin,

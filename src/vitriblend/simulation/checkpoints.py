@@ -16,6 +16,8 @@ from vitriblend.storage import state as state_file
 from vitriblend.storage.archive import DamagedFileError
 from vitriblend.storage.state import State
 
+BEFORE_THE_KERNEL = ["lammps"]  # the forces of a file that does not name them
+
 
 class Checkpoints:
     def __init__(self, root: Path, stage: Stage, start: State, say: Callable[[str], None]) -> None:
@@ -26,6 +28,7 @@ class Checkpoints:
         self._recent: deque[tuple[Path, bool]] = deque()
         self.with_frames: list[Path] = []
         self.seconds = 0.0  # processor time that the chain has cost
+        self.forces: set[str] = set()  # that it has used
 
     def restore(self, step: int) -> Segment | None:
         """The next stored segment after this step, if there is a sound one."""
@@ -46,13 +49,15 @@ class Checkpoints:
             cured = len(stored.state.crosslinks) == self._stage.cure_to
             if stored.meta["anchor"] == self._anchor and (whole or cured):
                 segment = Segment(stored.state, end, stored.rows, frames, stored.meta["tally"])
+                self.forces = set(stored.meta.get("forces", BEFORE_THE_KERNEL))
                 self._append(path, segment, stored.meta["seconds"])
                 return segment
             if whole and stored.rows:
                 break  # a segment is missing before this one, and must be made first
         return None
 
-    def save(self, segment: Segment, seconds: float) -> None:
+    def save(self, segment: Segment, seconds: float, forces: str) -> None:
+        self.forces.add(forces)
         path = self.folder / f"{segment.step:012d}.npz"
         seconds += self.seconds
         meta = {
@@ -60,6 +65,7 @@ class Checkpoints:
             "step": segment.step,
             "tally": segment.tally,
             "seconds": seconds,
+            "forces": sorted(self.forces),
         }
         state_file.save(path, segment.state, meta, segment.rows, segment.frames)
         self._append(path, segment, seconds)

@@ -13,6 +13,7 @@ from vitriblend import __version__
 from vitriblend.errors import InputError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import melt
+from vitriblend.simulation.checkpoints import BEFORE_THE_KERNEL
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.progress import Progress
 from vitriblend.simulation.runner import run_stage
@@ -82,7 +83,7 @@ def run_job(
             state = outcome.state
             meta["seeds"][f"{name}: {stage.name}"] = stage.seed
             meta["costs"][name] += outcome.cpu_seconds
-            meta["forces"] = sorted({*meta.get("forces", ["lammps"]), engine.forces})
+            meta["forces"] = sorted({*meta.get("forces", BEFORE_THE_KERNEL), *outcome.forces})
             if stage.frame_every:
                 record.rows += [row | {"step": row["step"] + record.clock} for row in outcome.rows]
                 record.files += outcome.frame_files
@@ -124,5 +125,5 @@ def _run_meta(
 
 def _export(folder: Path, state: State, meta: dict[str, Any], record: _Record) -> None:
     log = {key: np.array([row[key] for row in record.rows]) for key in trajectory.LOG_COLUMNS}
-    lammps_data.write(folder / "final.data", state)
+    lammps_data.write(folder / trajectory.FINAL, state)
     trajectory.write(folder, meta, state.box, state.chain_lengths, log, record.frames)

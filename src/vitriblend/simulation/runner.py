@@ -20,13 +20,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a stage gave. Only rank 0 knows the files that hold its frames, and its cost."""
+    """What a stage gave. Only rank 0 knows the last three."""
 
     state: State
     steps: int
     rows: list[Row]
     frame_files: list[Path]
     cpu_seconds: float
+    forces: set[str]
 
 
 def run_stage(
@@ -59,11 +60,11 @@ def run_stage(
             wall, cpu, resumed = time.monotonic(), time.process_time(), False
             segment = run_segment(engine, stage, latest)
             if comm.rank == 0:
-                store.save(segment, comm.size * (time.process_time() - cpu))
+                store.save(segment, comm.size * (time.process_time() - cpu), engine.forces)
                 bonds, steps = len(segment.state.crosslinks), segment.step - latest.step
                 progress.record(stage, segment.step, bonds, steps, time.monotonic() - wall)
         latest = segment
         rows += segment.rows
         for frame in segment.frames:
             kept &= frame.vitrimer
-    return Outcome(latest.state, latest.step, rows, store.with_frames, store.seconds)
+    return Outcome(latest.state, latest.step, rows, store.with_frames, store.seconds, store.forces)

@@ -4,8 +4,11 @@ An archive is a NumPy zip file. Its member `header` is a JSON text with the form
 version and free metadata; every other member is an array. The zip's checksums reveal damage.
 """
 
+import errno
+import hashlib
 import json
 import os
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,6 +23,11 @@ from vitriblend.errors import InputError
 
 class DamagedFileError(InputError):
     """A stored file is missing, cut short or fails its checksum."""
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 @contextmanager
@@ -92,8 +100,16 @@ def reading(
         EOFError,
         KeyError,
         ValueError,
+        # What zipfile and NumPy raise when the damage is in a directory or a header.
+        RuntimeError,
+        SyntaxError,
+        tokenize.TokenError,
     ) as error:
         raise DamagedFileError(f"{path} is missing or damaged: {error}") from error
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # a seek to before the start
+            raise
+        raise DamagedFileError(f"{path} is damaged: {error}") from error
 
 
 def read(path: str | Path, kind: str, version: int) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

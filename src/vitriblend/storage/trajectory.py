@@ -22,7 +22,7 @@ import numpy as np
 from vitriblend.storage import archive
 
 VERSION = 1
-POSITIONS, NETWORK = "trajectory.xtc", "network.npz"
+POSITIONS, NETWORK, FINAL = "trajectory.xtc", "network.npz", "final.data"
 LOG_COLUMNS = (
     "step",  # since exchange began
     "settling",  # not to be measured
@@ -119,4 +119,6 @@ def write(
             yield f"vitrimer/{index}", frame.vitrimer
             yield f"crosslinks/{index}", frame.crosslinks
 
+    beside = [path for name in (POSITIONS, FINAL) if (path := Path(folder, name)).exists()]
+    meta = {**meta, "checksums": {path.name: archive.checksum(path) for path in beside}}
     archive.write(Path(folder) / NETWORK, "network", VERSION, meta, members())
