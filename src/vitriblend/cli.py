@@ -23,7 +23,7 @@ COMMANDS = {
 
 
 class _Once(argparse.Action):
-    """Stores a value, and refuses a second one where argparse would drop the first."""
+    """Stores a value, and warns where argparse would drop an earlier one in silence."""
 
     _first: Any = None
 
@@ -31,7 +31,7 @@ class _Once(argparse.Action):
         self, parser: argparse.ArgumentParser, namespace: Any, value: Any, flag: str | None = None
     ) -> None:
         if self._first not in (None, value):
-            parser.error(f"{flag} is given twice, with different values: give it once")
+            print(f"{parser.prog}: {flag} is given twice. Only the last counts.", file=sys.stderr)
         self._first = value
         setattr(namespace, self.dest, value)
 

@@ -81,13 +81,14 @@ def test_a_run_returns_without_its_ancestors_or_its_last_frame(released):
     ]:
         shutil.rmtree(path)
     (released.results / "simulations" / RUN / "final.data").unlink()
-    before = (released.folder / TARGET).read_bytes()
+    files = [(released.folder / TARGET).with_name(n) for n in ("network.npz", "trajectory.xtc")]
+    before = [path.read_bytes() for path in files]
     released.run(TARGET, stages={"production": {"steps": 400}})
     shutil.rmtree(released.results / "checkpoints")
     (released.results / "simulations" / RUN / "settle.npz").unlink()
     assert released.plan(TARGET) == {}
     assert job_counts(released.run(TARGET)) == {}
-    assert (released.folder / TARGET).read_bytes() == before
+    assert [path.read_bytes() for path in files] == before
 
 
 def test_a_trajectory_is_checked_without_its_record(released):

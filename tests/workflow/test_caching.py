@@ -58,8 +58,8 @@ def test_thresholds_theory_and_resources_rerun_no_simulation_or_measurement(fini
 
 
 def test_an_edit_to_a_figure_redraws_that_figure(finished, package):
-    with edited([package / "figures" / "snapshots.py"]):
-        assert set(finished.plan()) == {"snapshots", "summary", "all"}
+    with edited([package / "figures" / "comparison.py"]):
+        assert set(finished.plan()) == {"comparison", "summary", "all"}
 
 
 def test_an_edit_to_the_analysis_or_theory_reruns_it_and_no_simulation(finished, package):

@@ -267,26 +267,18 @@ def test_run_joins_repeated_config_options(handed_over):
     "words",
     [
         "run --preset full --preset paper",
-        "estimate --preset quick --preset full",
-        "theory --stickers 5 --stickers 6",
+        "run --config seed=1 --config seed=2",
+        "run -R measure -n --forcerun cure",
+        "run -c1 --cores=2",
+        "estimate --preset quick --preset absent",
         "theory --at 0.3 0.5 --at 0.3 0.7",
-        "analyse x --skip 0 --skip 0.5",
+        "analyse x --skip 0 --skip 0.5 --vitrimer-types 2 --sticker-types 3 --crosslink-type 2",
     ],
 )
-def test_no_command_drops_a_repeated_value(handed_over, capsys, words):
-    with pytest.raises(SystemExit) as ending:
-        sys.exit(cli.main(words.split()))
-    assert ending.value.code and not handed_over
-    assert "is given twice" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    "words", ["--config seed=1 --config seed=2", "-R measure -n --forcerun cure", "-c1 --cores=2"]
-)
-def test_run_warns_of_a_value_that_snakemake_will_drop(handed_over, capsys, words):
-    cli.main(["run", *words.split()])
-    assert handed_over
+def test_no_command_drops_a_repeated_value_in_silence(handed_over, capsys, words):
+    cli.main(words.split())
     assert "Only the last counts" in capsys.readouterr().err
+    assert bool(handed_over) == words.startswith("run")
 
 
 SCALARS = (

@@ -28,6 +28,7 @@ def test_argparse_takes_a_negative_exponent_for_a_value():
         (Workflow.execute, "self._build_dag()"),
         (Workflow.create_report, "self._build_dag()"),
         (DAG.check_incomplete, "self.incomplete_files()"),
+        (Workflow.execute, "self.iocache.deactivate()"),
         (DAG.init, "self.update_needrun("),
         (DAG.update_needrun, "if not self.finished(job)"),
         (DAG.update_needrun, "self.forcefiles.isdisjoint(job.output)"),

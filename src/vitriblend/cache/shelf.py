@@ -40,7 +40,8 @@ def put(results: Path, outputs: list[str], record: Record | None) -> None:
     folder = place(results, outputs[0], identity)
     folder.mkdir(parents=True, exist_ok=True)
     if record:
-        there = {name: sha for name, sha in record.outputs.items() if results / name in files}
+        names = (name for name in outputs if results / name in files)
+        there = {name: record.outputs.get(name) or checksum(results / name) for name in names}
         records.write(folder / _RECORD, replace(record, outputs=there))
     for path in files:
         path.replace(folder / path.name)

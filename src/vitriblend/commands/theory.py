@@ -41,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_negative_exponents(parser)
     blend = parser.add_argument_group("the blend")
     for name, (metavar, meaning) in PARAMETERS.items():
-        blend.add_argument(_flag(name), metavar=metavar, help=meaning)
+        # A later value may override an earlier one: the output restates the blend.
+        blend.add_argument(_flag(name), action="store", metavar=metavar, help=meaning)
     parser.add_argument(
         "--at", nargs=2, metavar=("PHI", "P"), help="a vitrimer fraction and a conversion to test"
     )
