@@ -41,34 +41,35 @@ slabs:
 # Factors on the lengths above. Near the boundary the tail wanders over up to 40,000 steps.
 regions:
   # Around the two-phase region.
-  - {phi: [0.1, 0.6], p: [0.5, 0.55], settle: 3, production: 3}
-  - {p: [0.6, 0.95], settle: 5, production: 2}
-  - {phi: [0.5, 0.7], p: [0.6, 0.75], production: 4}
-  - {phi: [0.8, 0.9], p: [0.8, 0.85], settle: 15, production: 4}
-  # Along its boundary.
-  - {phi: [0.1, 0.4], p: [0.6, 0.7], settle: 10, production: 10}
-  - {phi: [0.1, 0.5], p: 0.75, settle: 20, production: 10}
-  - {phi: 0.5, p: 0.7, settle: 10, production: 10}
-  - {phi: 0.6, p: 0.75, settle: 20, production: 10}
-  - {phi: 0.1, p: [0.8, 0.85], settle: 25, production: 8}
-  - {phi: [0.5, 0.7], p: [0.8, 0.85], settle: 30, production: 10}
+  - {phi: [0.1, 0.6], p: [0.5, 0.55], settle: 2, production: 2}
+  - {p: [0.6, 0.95], settle: 4}
+  - {phi: [0.5, 0.7], p: [0.6, 0.75], production: 3}
+  - {phi: [0.8, 0.9], p: [0.8, 0.85], settle: 10, production: 3}
+  # Along its boundary. A slab has only to dissolve or to last, so it is measured for less.
+  - {phi: [0.1, 0.4], p: [0.6, 0.7], settle: 10, production: 8}
+  - {phi: 0.5, p: 0.7, settle: 10, production: 8}
+  - {phi: [0.1, 0.6], p: 0.75, settle: 20, production: 8}
+  - {phi: 0.1, p: [0.8, 0.85], settle: 20, production: 6}
+  - {phi: [0.5, 0.7], p: [0.8, 0.85], settle: 30, production: 8}
+  - {series: slab, phi: [0.1, 0.4], p: [0.6, 0.85], production: 4}
+  - {series: slab, phi: [0.5, 0.7], p: [0.7, 0.85], production: 4}
   # From p = 0.9 up chains are renewed only while settling, under the umbrella.
-  - {p: [0.9, 0.95], settle: 30, production: 3}
-  - {series: mixed, phi: [0.6, 0.8], p: [0.9, 0.95], settle: 50}
+  - {p: [0.9, 0.95], settle: 20, production: 2}
+  - {series: mixed, phi: [0.6, 0.8], p: [0.9, 0.95], settle: 40}
   # Deep inside, the mixed start decides.
-  - {phi: [0.2, 0.4], p: [0.8, 0.95], settle: 15, production: 4}
+  - {phi: [0.2, 0.4], p: [0.8, 0.95], settle: 12, production: 3}
   - {series: slab, phi: [0.2, 0.4], p: [0.8, 0.95], replicas: 0}
   - {series: slab, phi: 0.5, p: [0.9, 0.95], replicas: 0}
   # Independent runs, against which the errors are checked.
-  - {series: mixed, phi: 0.2, p: 0.65, replicas: 4}
-  - {series: mixed, phi: 0.4, p: 0.7, replicas: 4}
-  - {series: mixed, phi: 0.5, p: 0.8, replicas: 4}
+  - {series: mixed, phi: 0.2, p: 0.65, replicas: 3}
+  - {series: mixed, phi: 0.4, p: 0.7, replicas: 3}
+  - {series: mixed, phi: 0.5, p: 0.8, replicas: 3}
 
-  - {series: [small, compressed], production: 3}
-  - {series: small, p: [0.8, 0.97], settle: 5, production: 8}
-  - {series: [sharp, soft], settle: 12, production: 10}
-  - {series: [sharp, soft], p: 0.85, settle: 20}
-  - {series: [sharp, soft], p: 0.9, settle: 28}
+  - {series: [small, compressed], production: 2}
+  - {series: small, p: [0.8, 0.97], settle: 5, production: 6}
+  - {series: [sharp, soft], settle: 10, production: 8}
+  - {series: [sharp, soft], p: 0.85, settle: 18}
+  - {series: [sharp, soft], p: 0.9, settle: 26}
 
 resources:
   keep_checkpoints: false
