@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
 from vitriblend.plan.setting import Setting
+from vitriblend.tables import small_box
 
 _BEADS = {
     "homopolymer": ("homopolymer", "#E4E4E4"),
@@ -33,6 +34,8 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
             continue
         draw_beads(axes, beads[(beads.phi == phi) & (beads.p == p)])
         verdict = states.verdict[phi, p]
+        if states.verdict_from[phi, p] == small_box.SOURCE:
+            verdict += ", by the binodal"
         axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}\n{verdict}", fontsize=7, pad=3)
     panels.label_edges(list(grid), r"Position ($\sigma$)", r"Position ($\sigma$)")
     panels.legend_below(figure, bead_keys())
