@@ -3,8 +3,10 @@
 import logging
 import os
 import pty
+import signal
 import subprocess
 import termios
+import time
 from contextlib import suppress
 from dataclasses import replace
 
@@ -37,6 +39,26 @@ def test_a_failure_is_loud_and_names_its_log(released):
     assert f"Error in rule equilibrate. Its log: {log}" in done.stdout
     assert (released.folder / log).read_text().splitlines()[-1] in done.stdout
     assert "Failures: 1. 1 of 12 jobs are done" in done.stdout
+
+
+def test_ctrl_c_is_a_stop_and_no_failure(released):
+    endless = {"production": {"steps": 10**7, "min_steps": None}}
+    command = replace(released, full_log=False).command("simulations", "-c1", stages=endless)
+    with subprocess.Popen(
+        command,
+        cwd=released.folder,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell may ignore it
+    ) as run:
+        while not list(released.results.glob("logs/**/production.log")):
+            assert run.poll() is None
+            time.sleep(0.05)
+        os.killpg(run.pid, signal.SIGINT)
+        output = run.communicate(timeout=300)[0]
+    assert "Stopped. 0 of 3 jobs are done" in output
+    assert "Error in rule" not in output
 
 
 def test_a_terminal_gets_one_bar(released):

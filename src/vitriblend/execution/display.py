@@ -42,7 +42,7 @@ class Display(logging.Handler):
         self._done: set[Step] = set()
         self._spent = self._earned = 60.0  # real and typical seconds of the finished jobs
         self._failures = 0
-        self._unsaid: deque[str] = deque()  # failures wait a moment: they may be the user's Ctrl-C
+        self._unsaid: deque[tuple[float, str]] = deque()  # failures, each with when it is due
         self._stopped = False
         self._over = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
@@ -112,7 +112,8 @@ class Display(logging.Handler):
             ending = Path(logs[0]).read_text(errors="replace").strip().splitlines()[-QUOTED_LINES:]
             lines += [f"    {line}" for line in ending]
         if self._failures <= NAMED_FAILURES:
-            self._unsaid.append("\n".join(lines))
+            # It waits a moment, since Ctrl-C ends a job before Snakemake says that it was that.
+            self._unsaid.append((time.monotonic() + 2, "\n".join(lines)))
 
     def _tick(self) -> None:
         began, share, printed, last = time.monotonic(), 0.0, 0, time.monotonic()
@@ -123,8 +124,8 @@ class Display(logging.Handler):
         ) as bar:
             while True:
                 over, now = self._over.wait(0.5), time.monotonic()
-                while self._unsaid and not self._stopped:
-                    self._say(self._unsaid.popleft())
+                while self._unsaid and not self._stopped and (over or self._unsaid[0][0] < now):
+                    self._say(self._unsaid.popleft()[1])
                 share = max(share, round(self.share_done(), 9))
                 text = f"{len(self._done)} of {len(self._costs)} jobs, {_span(now - began)}"
                 if share > 0.01 and not over:
