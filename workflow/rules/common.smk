@@ -30,9 +30,9 @@ QUEUED = internals.is_queued_job(workflow)
 internals.hand_over(
     workflow,
     RESULTS,
-    partial(Keeper, RESULTS, CONFIG, logger.warning),
+    partial(Keeper, RESULTS, CONFIG, JOBS.values(), logger.warning),
     or_exit,
-    display.if_asked(RESULTS, weights.weigher(RESULTS, CONFIG), logger),
+    display.if_asked(RESULTS, weights.weigher(RESULTS, CONFIG, JOBS.values()), logger),
 )
 
 if bundle.runs_other_checkout(Path(workflow.basedir)):

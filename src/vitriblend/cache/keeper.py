@@ -39,9 +39,11 @@ class Step:
 class Keeper:
     """Of one results folder. Until `begin`, it only reads."""
 
-    def __init__(self, results: str, config: Config, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, results: str, config: Config, jobs: Iterable[plan.Job], say: Callable[[str], None]
+    ) -> None:
         self._results, self._say = Path(results), say
-        self._jobs = {job.files[0]: job for job in plan.jobs(config).values()}
+        self._jobs = {job.files[0]: job for job in jobs}
         self._checksums = Checksums(self._results)
         self._simulations = Simulations(self._results, config, self._checksums)
         self._identities: dict[str, str] = {}  # that each file is to have

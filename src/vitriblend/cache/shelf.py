@@ -21,14 +21,13 @@ def kept(results: Path, output: str, identity: str) -> Record | None:
     """The record of the files of this identity, if the shelf has them and they are whole."""
     folder = place(results, output, identity)
     record = records.read(folder / _RECORD)
-    files = (
-        {folder / Path(name).name: sha for name, sha in record.outputs.items()} if record else {}
-    )
-    return (
-        record
-        if all(path.exists() and checksum(path) == sha for path, sha in files.items())
-        else None
-    )
+    if record is None:
+        return None
+    for name, expected in record.outputs.items():
+        path = folder / Path(name).name
+        if not path.exists() or checksum(path) != expected:
+            return None
+    return record
 
 
 def put(results: Path, outputs: list[str], record: Record | None) -> None:

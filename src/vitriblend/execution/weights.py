@@ -1,7 +1,7 @@
 """The seconds that each job typically takes. Only their ratios count, in the progress bar."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from vitriblend import plan
@@ -16,8 +16,8 @@ SCRIPT = 2.0
 SOLVING = {"theory_examples.py": 15.0, "free_energy_tables.py": 12.0, "claims.py": 5.0}
 
 
-def weigher(results: str, config: Config) -> Callable[["Step"], float]:
-    jobs = {job.files[0]: job for job in plan.jobs(config).values()}
+def weigher(results: str, config: Config, planned: Iterable[plan.Job]) -> Callable[["Step"], float]:
+    jobs = {job.files[0]: job for job in planned}
     asked = config["resources"]
     gain = costs.KERNEL_GAIN if costs.uses_kernel(asked["ranks"], asked["forces"]) else 1
 
