@@ -29,6 +29,7 @@ lint: .venv/.installed-dev ## lint and type-check
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 test-slurm: .venv/.installed-dev ## test the SLURM profile on a private single-node cluster
 	tests/slurm/cluster.sh $(BIN)/pytest tests/slurm/on_cluster.py $(ARGS)

@@ -136,7 +136,7 @@ class _Hooks:
         if not self.reasons.keys() >= set(jobs):  # a checkpoint rule of a user's can add jobs
             steps = {job: self._step(job) for job in jobs if job not in self.reasons}
             chosen = self.guard(self.keeper.choose, list(steps.values()))
-            if self.live:  # files may have left for the shelf, or returned
+            if self.live:  # files may have been set aside, or returned
                 dag.workflow.iocache.deactivate()
             self.steps |= {job: step for job, step in steps.items() if step in chosen}
             self.reasons |= {job: chosen.get(step) for job, step in steps.items()}

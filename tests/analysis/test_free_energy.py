@@ -38,7 +38,7 @@ def runs_of(model, chains, error, seed=None, phis=PHIS, ps=PS):
 
 
 def paper_theory(k, chains):
-    """W of eq:nnf, from its derivative: one bond adds 2 d(N f / s) / d(psi) to -log Z."""
+    """W of Eq. 5, from its derivative: one bond adds 2 d(N f / s) / d(psi) to -log Z."""
 
     @cache
     def model(vitrimer, bonds):

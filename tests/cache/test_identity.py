@@ -64,6 +64,31 @@ def test_identities_are_those_that_users_have_stored():
     }
 
 
+def test_seeds_are_those_that_users_have_stored():
+    """Each is from SHA-256 of `<seed>/<label>/<stage>`, so that any machine derives the same."""
+    planned, melt, run = jobs(seed=7), "melts/main/any/replica1", "mixed/phi0.500/replica1/p0.300"
+    seeds = {
+        stage.name: stage.seed
+        for job in planned.values()
+        for stage in job.stages
+        if job.label in (melt, run)
+    }
+    seeds["build_melt"] = planned["build_melt", melt].parts["melt"]["seed"]
+    seeds["labels"] = planned["cure", run].parts["labels"]["seed"]
+    assert seeds == {
+        "build_melt": 524451750,
+        "ramp": 563044189,
+        "soft": 373006139,
+        "harden": 622236609,
+        "equilibrate": 760162719,
+        "labels": 341065323,
+        "cure": 550660481,
+        "permanent": 335102753,
+        "settle": 139856539,
+        "production": 304994982,
+    }
+
+
 def test_limits_and_resources_are_no_part_of_an_identity():
     changes = {"stages.cure.max_steps": 7, "resources.ranks": 4, "name": "other", "theory.k": 1}
     assert identities(**changes) == identities()

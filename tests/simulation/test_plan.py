@@ -53,7 +53,7 @@ def test_seeds_differ_between_points_stages_replicas_and_configs():
     assert len({*seeds(1), *seeds(2)}) == 2 * len(seeds(1))
 
 
-def test_fast_ladder_survives_a_new_phi_and_a_longer_production():
+def test_fast_sweep_survives_a_new_phi_and_a_longer_production():
     before = plan.jobs(small_config(grid={"p": [0.2, 0.4]}))
     wider = plan.jobs(small_config(grid={"phi": [0.3, 0.5], "p": [0.2, 0.4]}))
     longer = plan.jobs(small_config(grid={"p": [0.2, 0.4]}, stages={"production": {"steps": 900}}))

@@ -187,7 +187,7 @@ def test_only_the_paper_method_has_a_physical_time_axis(tables, setting, label):
 
 
 @pytest.mark.parametrize(("setting", "firsts"), [(FULL, [1, 3]), (PAPER, [1, 1])])
-def test_fast_variance_is_drawn_against_the_foot_of_its_ladder(setting, firsts, tmp_path):
+def test_fast_variance_is_drawn_against_the_start_of_its_sweep(setting, firsts, tmp_path):
     runs = [run(0.5, 0.9), run(0.5, 0.1), run(0.2, 0.1), run(0.5, 0.1, replica=2)]
     for one, factor in zip(runs, (3, 1, 5, 7), strict=True):
         one.frames["variance"] *= factor

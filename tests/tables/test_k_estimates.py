@@ -25,7 +25,7 @@ def routes(runs, setting=QUICK, k=0.3):
 
 def test_every_route_from_known_values():
     table = routes([run(0.5, 0.2), run(0.7, 0.2)])
-    # With one volume v, eq:kgauss is 3 sqrt(6) / pi^1.5 x sqrt(5 / 20) x v / 0.96^3.
+    # With one volume v, Eq. 11 is 3 sqrt(6) / pi^1.5 x sqrt(5 / 20) x v / 0.96^3.
     expected = {"gaussian_bead": 0.3905, "gaussian_density": 0.8774, "nearest": 0.2}
     expected |= {"same_chain": 0.3, "loop_probability": 0.48, "fit": np.nan}
     assert table.k.to_dict() == pytest.approx(

@@ -15,7 +15,7 @@ def backbone(blend, phi, p):
 
 
 def loops(blend, phi, p):
-    """q from eq:rfuncq, which is eq:nnq at r = 2."""
+    """q from Eq. 38, which is Eq. 6 at r = 2."""
     r, k = blend.functionality, mp.mpf(blend.k)
     if blend.loops == "linear":
         return 2 * (r - 1) * k * p / (r * (r - 1) * k + 4 * phi)
@@ -25,7 +25,7 @@ def loops(blend, phi, p):
 
 
 def phantom(blend, phi, psi, q=None):
-    """N f / s by eq:funrxlkf, which is eq:nnf at r = 2 and eq:srf at k = 0."""
+    """N f / s by Eq. 37, which is Eq. 5 at r = 2 and Eq. 3 at k = 0."""
     r, k = blend.functionality, mp.mpf(blend.k)
     q = loops(blend, phi, psi / phi) if q is None else q
     mixing = (h(phi) + h(1 - phi) * blend.chain_length / blend.matrix_length) / blend.stickers
@@ -34,7 +34,7 @@ def phantom(blend, phi, psi, q=None):
 
 
 def steric(blend, b, psi):
-    """N_B f / s by eq:nnfnophantom and the chi term, at backbone fraction b. It has r = 2."""
+    """N_B f / s by Eq. 19 and the chi term, at backbone fraction b. It has r = 2."""
     s, n_b, p = mp.mpf(blend.stickers), mp.mpf(blend.chain_length), psi / b
     c, d = s * blend.crosslinker_size * psi / (2 * n_b), s * blend.stopper_size * (b - psi) / n_b
     sizes = blend.matrix_length, n_b, blend.crosslinker_size, blend.stopper_size

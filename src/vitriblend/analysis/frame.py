@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-__all__ = ["Branching", "Frame", "cell_of", "summed_to_root"]
+from vitriblend.graphs import summed_to_root
+
+__all__ = ["Branching", "Frame", "cell_of"]
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,3 @@ def cell_of(box: np.ndarray, tilt: np.ndarray | None) -> np.ndarray:
     if tilt is not None:
         cell[np.tril_indices(3, -1)] = tilt
     return cell
-
-
-def summed_to_root(values: np.ndarray, parent: np.ndarray) -> np.ndarray:
-    """Each node's value plus those of its ancestors. A root's parent is the number of nodes."""
-    top = len(parent)
-    sums, parent = np.concatenate([values, np.zeros_like(values[:1])]), np.append(parent, top)
-    while (parent != top).any():  # each pass doubles the length of the paths summed
-        sums, parent = sums + sums[parent], parent[parent]
-    return sums[:top]

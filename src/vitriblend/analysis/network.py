@@ -1,11 +1,9 @@
 """What the cross-links and chains of one frame say: conversion, loops, clusters and wrapping."""
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
-from vitriblend.analysis.frame import Frame, summed_to_root
-
-__all__ = ["joining_images", "junctions", "loop_probability", "measure_network", "sticker_spacing"]
+from vitriblend.analysis.frame import Frame
+from vitriblend.graphs import components, joining_images
 
 LOOP_RADIUS = 2 * 0.96  # sigma: the paper's two bond lengths
 
@@ -95,39 +93,6 @@ def loop_probability(frame: Frame, spacing: int) -> float:
         return np.nan
     spans = frame.vectors(fractions[spacing:] - fractions[:-spacing])
     return float((np.einsum("ij,ij->i", spans, spans)[pairs] < LOOP_RADIUS**2).mean())
-
-
-def _graph(edges: np.ndarray, nodes: int) -> coo_array:
-    return coo_array((np.ones(len(edges)), tuple(edges.T.astype(np.int32))), shape=(nodes, nodes))
-
-
-def components(edges: np.ndarray, nodes: int) -> np.ndarray:
-    """The number of each node's connected component, from pairs of nodes."""
-    return csgraph.connected_components(_graph(edges, nodes), directed=False)[1]
-
-
-def spanning_forest(
-    edges: np.ndarray, nodes: int, starts: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes in order of distance from a start, and the parent of each: `nodes` for a start."""
-    stems = np.column_stack([np.full(len(starts), nodes), starts])
-    graph = _graph(np.concatenate([edges, stems]), nodes + 1).tocsr()
-    order, parent = csgraph.breadth_first_order(graph, nodes, directed=False)
-    return order[1:], parent[:nodes]
-
-
-def joining_images(ends: np.ndarray, shift: np.ndarray, cluster: np.ndarray) -> np.ndarray:
-    """For each chain, the periodic image that joins it to its parent in a tree over its cluster.
-
-    Each link has the two chains at its `ends`, and closes if the second is moved by its `shift`.
-    """
-    start, end = np.concatenate([ends, ends[:, ::-1]]).T
-    _, parent = spanning_forest(ends, len(cluster), np.unique(cluster, return_index=True)[1])
-    tree = np.flatnonzero(parent[end] == start)
-    tree = tree[np.unique(end[tree], return_index=True)[1]]  # two chains may share several links
-    steps = np.zeros((len(cluster), 3), int)
-    steps[end[tree]] = np.concatenate([shift, -shift])[tree]
-    return summed_to_root(steps, parent)
 
 
 def _wraps(frame: Frame, cluster: np.ndarray) -> bool:

@@ -34,7 +34,7 @@ def measure_run(
 
 
 def measured_frames(trajectory: Trajectory) -> np.ndarray:
-    """Which frames are averaged: the production leg of `fast`, and the second half of `paper`."""
+    """Which frames are averaged: the production stage of `fast`, and the second half of `paper`."""
     log = trajectory.log
     start = log["step"][-1] / 2 if trajectory.meta["method"] == "paper" else 0
     measured = (log["step"] > start) & ~log["settling"].astype(bool) & ~log["biased"].astype(bool)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vitriblend import bundle, plan
-from vitriblend.cache import shelf
+from vitriblend.cache import set_aside
 from vitriblend.cache.checksums import Checksums
 from vitriblend.cache.simulations import Found, Simulations
 from vitriblend.cache.sources import code_digest
@@ -48,7 +48,7 @@ class Keeper:
         self._simulations = Simulations(self._results, config, self._checksums)
         self._identities: dict[str, str] = {}  # that each file is to have
         self._found: dict[str, Found] = {}
-        self._returning: set[str] = set()  # files, which in a dry run stay on the shelf
+        self._returning: set[str] = set()  # files, which in a dry run stay in set-aside/
         self._returns = 0
         self._damage: list[str] = []
         self._live = False
@@ -103,9 +103,9 @@ class Keeper:
         return None
 
     def _find(self, job: plan.Job) -> Found:
-        """What is in the job's places, once its own files are back from the shelf."""
+        """What is in the job's places, once its own files are back from set-aside/."""
         first = job.files[0]
-        waiting = shelf.kept(self._results, first, job.identity)
+        waiting = set_aside.kept(self._results, first, job.identity)
         try:
             found = self._simulations.find(job)
         except InputError:
@@ -117,8 +117,8 @@ class Keeper:
         self._returning |= {str(self._results / name) for name in waiting.outputs}
         self._returns += 1
         if self._live:
-            shelf.put(self._results, job.files, found.record)
-            shelf.bring_back(self._results, first, waiting)
+            set_aside.put(self._results, job.files, found.record)
+            set_aside.bring_back(self._results, first, waiting)
             self._simulations.unsaved.pop(first, None)
         return Found(waiting)
 
@@ -169,7 +169,7 @@ class Keeper:
         if unnamed := len(self._damage[MOST_NAMED:]):
             self._say(f"So are {unnamed} more files.")
         if self._returns:
-            self._say(f"{self._returns} simulations of this config return from {shelf.FOLDER}.")
+            self._say(f"{self._returns} simulations of this config return from {set_aside.FOLDER}.")
         if faults:
             lines = {line: None for fault in faults for line in fault.split("; ")}
             by_key = {line.split(" was ")[0]: f"  {line}" for line in reversed(lines)}
@@ -178,7 +178,7 @@ class Keeper:
                     [
                         f"{faults.total()} finished simulations are not those of this config:",
                         *reversed(by_key.values()),
-                        f"Each is moved to {self._results / shelf.FOLDER} as its job starts.",
+                        f"Each is moved to {self._results / set_aside.FOLDER} as its job starts.",
                     ]
                 )
             )
@@ -187,7 +187,7 @@ class Keeper:
         """Snakemake is about to delete the step's outputs."""
         outputs = self._names(step.outputs)
         if found := self._found.pop(outputs[0], None):
-            shelf.put(self._results, outputs, found.record if found.fault else None)
+            set_aside.put(self._results, outputs, found.record if found.fault else None)
 
     def finished(self, step: Step) -> None:
         outputs = self._names(step.outputs)

@@ -36,8 +36,8 @@ def bonding_propensity(
     colours = panels.colour_scale(figure, grid, propensities.phi, panels.FRACTION)
     routes = routes.set_index("route")
     for axes, (route, title) in zip(grid, _TITLES.items(), strict=True):
-        for phi, ladder in propensities.groupby("phi"):
-            _ladder(axes, ladder, f"k_{route}", {"color": colours[phi]})
+        for phi, sweep in propensities.groupby("phi"):
+            _sweep(axes, sweep, f"k_{route}", {"color": colours[phi]})
         if np.isfinite(mean := routes.k[route]):
             axes.axhline(mean, **_MEAN)
         axes.set(title=title, xlabel=panels.CONVERSION, xlim=(0, 1))
@@ -58,14 +58,14 @@ def bonding_propensity(
     return figure
 
 
-def _ladder(axes: Axes, ladder: pd.DataFrame, column: str, look: panels.Look) -> None:
-    axes.errorbar(ladder.p, ladder[column], ladder[f"{column}_err"], lw=0.7, elinewidth=0.5, **look)
+def _sweep(axes: Axes, sweep: pd.DataFrame, column: str, look: panels.Look) -> None:
+    axes.errorbar(sweep.p, sweep[column], sweep[f"{column}_err"], lw=0.7, elinewidth=0.5, **look)
     for rows, marker, face in (
-        (ladder.used, "o", None),
-        (~ladder.used & ladder.equilibrated, "x", None),
-        (~ladder.used & ~ladder.equilibrated, "o", "white"),
+        (sweep.used, "o", None),
+        (~sweep.used & sweep.equilibrated, "x", None),
+        (~sweep.used & ~sweep.equilibrated, "o", "white"),
     ):
-        axes.plot(ladder.p[rows], ladder[column][rows], marker, mfc=face, ms=3, mew=0.7, **look)
+        axes.plot(sweep.p[rows], sweep[column][rows], marker, mfc=face, ms=3, mew=0.7, **look)
 
 
 def _overview(axes: Axes, routes: pd.DataFrame) -> None:

@@ -26,7 +26,7 @@ class Run:
 
 
 def runs(config: Config) -> list[Run]:
-    """Every run of the config, with p rising along each ladder."""
+    """Every run of the config, with p rising at each phi."""
     counts = replica_counts(config)
     return [
         Run(*point, replica)
@@ -46,8 +46,8 @@ def followed_runs(config: Config) -> list[Run]:
     """The grid's runs from a mixture up to its highest p, at the phi nearest `demixing`'s."""
     mixed = [run for run in runs(config) if run.kind == MIXED and run.replica == 1]
     phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
-    ladder = [run for run in mixed if run.phi == phi]
-    return ladder if config["method"] == "fast" else ladder[-1:]
+    sweep = [run for run in mixed if run.phi == phi]
+    return sweep if config["method"] == "fast" else sweep[-1:]
 
 
 def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:

@@ -52,10 +52,10 @@ def _cluster_images(state: State, chain: np.ndarray) -> np.ndarray:
 
     No images close every cross-link of a cluster that wraps the box.
     """
-    from vitriblend.analysis import network  # here, so that a plain melt does not wait for scipy
+    from vitriblend import graphs  # here, so that a plain melt does not wait for scipy
 
     ends = chain[state.crosslinks]
     first, second = state.positions[state.crosslinks.T]
     shift = np.rint((first - second) / state.box).astype(int)
-    cluster = network.components(ends, len(state.chain_lengths))
-    return network.joining_images(ends, shift, cluster)[chain]
+    cluster = graphs.components(ends, len(state.chain_lengths))
+    return graphs.joining_images(ends, shift, cluster)[chain]

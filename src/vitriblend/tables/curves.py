@@ -63,8 +63,8 @@ def density_variance(measurements: Sequence[Measurement]) -> pd.DataFrame:
     ]
     table = pd.concat(parts, ignore_index=True)
     # With `fast` a run inherits the demixing of the p below, which its own first frame would hide.
-    foot = table.groupby(["phi", "start", "replica"]).variance.transform("first")
-    return table.assign(ladder_ratio=table.variance / foot.where(foot > 0))
+    first = table.groupby(["phi", "start", "replica"]).variance.transform("first")
+    return table.assign(ladder_ratio=table.variance / first.where(first > 0))
 
 
 def distribution(
@@ -97,15 +97,15 @@ def _joined(runs: Sequence[Measurement]) -> Measurement:
 def snapshots(measurements: Sequence[Measurement], points: pd.DataFrame) -> pd.DataFrame:
     """The beads in a slice through the first replica's last frame, at a few points of the grid."""
     # Most of the change is at high p, so the columns close up towards it.
-    ladder = np.sort(points.p.unique())
-    places = (len(ladder) - 1) * np.linspace(0, 1, SNAPSHOT_COLUMNS) ** 0.5
-    if len(ladder) > SNAPSHOT_COLUMNS:
-        ladder = ladder[np.floor(places).astype(int)]
+    conversions = np.sort(points.p.unique())
+    places = (len(conversions) - 1) * np.linspace(0, 1, SNAPSHOT_COLUMNS) ** 0.5
+    if len(conversions) > SNAPSHOT_COLUMNS:
+        conversions = conversions[np.floor(places).astype(int)]
     rows = [nearest(points.phi, phi) for phi in SNAPSHOT_PHI]
-    chosen = points[points.phi.isin(rows) & points.p.isin(ladder)]
+    chosen = points[points.phi.isin(rows) & points.p.isin(conversions)]
     parts = []
     for key, (run, *_) in _replicas(measurements):
-        if key["phi"] in rows and key["p"] in ladder:
+        if key["phi"] in rows and key["p"] in conversions:
             parts.append(bead_rows(key, run.snapshot))
     beads = pd.concat(parts, ignore_index=True)
     return of_mixed_start(beads, chosen)[beads.columns]

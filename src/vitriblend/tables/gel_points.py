@@ -56,15 +56,15 @@ CRITERIA: dict[str, tuple[str, Finder, str]] = {
 
 def gel_points(points: pd.DataFrame) -> pd.DataFrame:
     """A row for each phi, with no number where the grid of p does not bracket one."""
-    return pd.DataFrame(_row(ladder.sort_values("p")) for _, ladder in points.groupby("phi"))
+    return pd.DataFrame(_row(sweep.sort_values("p")) for _, sweep in points.groupby("phi"))
 
 
-def _row(ladder: pd.DataFrame) -> dict[str, Any]:
-    p = ladder.p.to_numpy()
-    row: dict[str, Any] = {"phi": ladder.phi.iloc[0]}
+def _row(sweep: pd.DataFrame) -> dict[str, Any]:
+    p = sweep.p.to_numpy()
+    row: dict[str, Any] = {"phi": sweep.phi.iloc[0]}
     errors, missing, used = {}, [], set()
     for name, (key, find, words) in CRITERIA.items():
-        values, spread = ladder[key].to_numpy(), ladder[f"{key}_err"].fillna(0).to_numpy()
+        values, spread = sweep[key].to_numpy(), sweep[f"{key}_err"].fillna(0).to_numpy()
         row[name], errors[f"{name}_err"] = find(p, values, spread), np.nan
         if np.isnan(row[name]):
             missing.append(words)
@@ -79,7 +79,7 @@ def _row(ladder: pd.DataFrame) -> dict[str, Any]:
         row
         | errors
         | {
-            "equilibrated": bool(used) and bool(ladder.equilibrated.iloc[sorted(used)].all()),
+            "equilibrated": bool(used) and bool(sweep.equilibrated.iloc[sorted(used)].all()),
             "note": f"the grid of p does not bracket {', or '.join(missing)}" if missing else "",
         }
     )

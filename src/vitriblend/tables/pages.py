@@ -32,7 +32,7 @@ def page(title: str, sections: Mapping[str, pd.DataFrame]) -> str:
 
 
 def claims_page(claims: pd.DataFrame, routes: pd.DataFrame) -> str:
-    columns = ["claim", "verdict", "paper", "here", "error", "criterion", "note"]
+    columns = ["claim", "place", "verdict", "paper", "here", "error", "criterion", "note"]
     headings = {PHYSICS: "Its physical claims", MISPRINT: "Its misprints", OURS: "Our own findings"}
     sections = {}
     for category, heading in headings.items():

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from vitriblend.plan.ladders import BELOW
+from vitriblend.plan.sweeps import BELOW
 from vitriblend.tables.files import FORMAT_VERSION
 
 ANALYSIS_PACKAGES = (
@@ -37,7 +37,7 @@ def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
     rows += [("run", "note", note) for note in sorted(notes)]
     rows += [("setting", key, value) for key in sorted(settings) for value in settings[key]]
 
-    # Runs share their melts and the lower rungs of their ladders, so each job is counted once.
+    # Runs share their melts and the settling at each lower p, so each job is counted once.
     costs = {job: seconds for run in runs for job, seconds in run["costs"].items()}
     hours: dict[tuple[str, str], float] = defaultdict(float)
     for job, seconds in costs.items():

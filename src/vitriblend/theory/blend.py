@@ -31,8 +31,8 @@ SIZES = ("crosslinker_size", "stopper_size")
 class Blend:
     """A vitrimer in a homopolymer matrix. Lengths and sizes are volumes, in any one unit.
 
-    With the two sizes the model is the steric one (eq:nnfnophantom), and phi counts backbones,
-    cross-linkers and stoppers. Without them it is the phantom one (eq:nnf, eq:funrxlkf).
+    With the two sizes the model is the steric one (Eq. 19), and phi counts backbones,
+    cross-linkers and stoppers. Without them it is the phantom one (Eq. 5, Eq. 37).
     """
 
     matrix_length: float
@@ -130,7 +130,7 @@ class Blend:
 
         def excess(log_backbone: Number, p: Number) -> Number:
             total = 0.0
-            if self.k:  # eq:funrxlkf is eq:nnf at a rescaled p and k
+            if self.k:  # Eq. 37 is Eq. 5 at a rescaled p and k
                 total = loop_excess(log_backbone, p * (2 / r), self.k * r * (r - 1) / 2, self.loops)
             if self.chi:
                 small = p * (crosslinker - stopper) + stopper  # (phi_C + phi_D) / B

@@ -4,7 +4,7 @@ With B the backbones' volume fraction and H(x) = x log x, the free energy per st
 
     g = N f / s = [H(B) + (N/M) H(1 - phi)] / s + H(B (1 - p)) + H(B p) / r - H(B) + B excess
 
-which without the excess is the paper's eq:srf, for any functionality r. The mixture has three
+which without the excess is the paper's Eq. 3, for any functionality r. The mixture has three
 conserved species: homopolymer (1 - phi), and backbone with free, B (1 - p), or bonded, B p,
 stickers. States are given by x = logit(phi) and y = logit(p), and the logarithms that diverge at
 the edges are differentiated on paper, so a phase with phi = 1e-5000 loses no digit.

@@ -1,4 +1,4 @@
-"""The mean-field gel line, eq:percolation, for two-ended cross-linkers.
+"""The mean-field gel line, Eq. 14, for two-ended cross-linkers.
 
 The line can fold back in phi, but p and phi are both explicit in q, so q is its parameter.
 """
@@ -50,7 +50,7 @@ def gel_line(blend: Blend, points: int = 200) -> Array:
 def _point(blend: Blend, log_q: Number) -> tuple[Number, Number]:
     q = np.exp(log_q)
     bridging = (1 if blend.gel == "paper" else 1 - q) / ((1 - q) * blend.stickers - 1)  # p - q
-    backbone = blend.k * bridging / (q * (2 if blend.loops == "linear" else 2 - q))  # eq:nnq
+    backbone = blend.k * bridging / (q * (2 if blend.loops == "linear" else 2 - q))  # Eq. 6
     return backbone * blend.free_energy().volume(q + bridging), q + bridging
 
 

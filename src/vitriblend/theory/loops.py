@@ -10,27 +10,27 @@ GAUSSIAN_PREFACTOR = 3 * math.sqrt(6) / math.pi**1.5
 
 
 def loop_fraction(phi: Number, p: Number, k: float, loops: str = "exact") -> Number:
-    """q, the fraction of stickers in loops: the root of eq:nnq, or its linearisation in p."""
+    """q, the fraction of stickers in loops: the root of Eq. 6, or its linearisation in p."""
     if loops not in TREATMENTS:
         raise InputError(f"loops must be linear or exact, not {loops!r}.")
     return k * p * _share_per_k(phi, p, k, loops)
 
 
 def bonding_propensity(phi: Number, p: Number, q: Number) -> Number:
-    """k from a loop fraction, by eq:nnq."""
+    """k from a loop fraction, by Eq. 6."""
     return phi * (2 - q) * q / (p - q)
 
 
 def gaussian_k(
     spacing: float, site_volume: float, kuhn_volume: float, bond_length: float = 0.96
 ) -> float:
-    """k of an ideal chain with `spacing` = N / s sites between stickers, by eq:kgauss."""
+    """k of an ideal chain with `spacing` = N / s sites between stickers, by Eq. 11."""
     packing = kuhn_volume / (site_volume ** (1 / 3) * bond_length**2)
     return GAUSSIAN_PREFACTOR * packing**1.5 / math.sqrt(spacing)
 
 
 def loop_excess(log_backbone: Number, p: Number, k: float, loops: str) -> Number:
-    """What loops add to the free energy per backbone: eq:nnf less eq:srf, with q put in.
+    """What loops add to the free energy per backbone: Eq. 5 less Eq. 3, with q put in.
 
     The odds against a bond being a loop, (p - q) / q, are 2 B / k for the linear q and
     (2 - q) B / k for the exact one. That leaves no logarithm of p - q, which vanishes with B.

@@ -1,4 +1,4 @@
-"""The limit of local stability (eq:spinodal), and the plait points on it (eq:plait)."""
+"""The limit of local stability (Eq. 12), and the plait points on it (Eq. 13)."""
 
 from collections.abc import Callable
 from functools import partial

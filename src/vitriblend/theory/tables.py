@@ -56,7 +56,7 @@ def series(blend: Blend, parameter: str, values: tuple[float, ...]) -> list[Row]
 
 
 def critical_conversion(blend: Blend) -> list[Row]:
-    """The plait point against s at k = 0 and at the blend's k, beside eq:roughppq."""
+    """The plait point against s at k = 0 and at the blend's k, beside Eq. 22."""
     rows = []
     for k in sorted({0.0, blend.k}):
         for s in (3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000):

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vitriblend.analysis.frame import Branching, summed_to_root
-from vitriblend.analysis.network import components, pair_names, spanning_forest
+from vitriblend.analysis.frame import Branching
+from vitriblend.analysis.network import pair_names
+from vitriblend.graphs import components, spanning_forest, summed_to_root
 
 SHORT = 1 / 3  # of a backbone: a side group that reaches so far is a branch
 

@@ -31,7 +31,7 @@ class Outcome:
 @dataclass(frozen=True)
 class Claim:
     name: str  # short and lasting, for scripts
-    source: str  # the LaTeX label of the place in the paper
+    place: str  # in the paper, as its reader sees it
     statement: str
     outcome: Outcome
     category: str = PHYSICS

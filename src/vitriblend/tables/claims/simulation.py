@@ -47,7 +47,7 @@ def simulation_claims(evidence: Evidence) -> list[Claim]:
 
 
 def _bonding(evidence: Evidence) -> Iterator[Claim]:
-    routes, source = evidence.routes.set_index("route"), "sec:validatek"
+    routes, place = evidence.routes.set_index("route"), "Section 4.2"
 
     def route(name: str, paper: str, tolerance: float | None = None) -> Outcome:
         row = routes.loc[name]
@@ -61,24 +61,24 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
         ("nearest", "nearest-neighbour", "0.20"),
         ("same_chain", "all same-chain", "0.30"),
     ):
-        yield Claim(f"k_{name}", source, f"k from {loops} loops", route(name, paper).unless(few))
+        yield Claim(f"k_{name}", place, f"k from {loops} loops", route(name, paper).unless(few))
     yield Claim(
         "loop_probability",
-        source,
+        place,
         "The share of homopolymer beads four bonds apart that lie within 1.92 sigma",
         measured("0.3", *pooled(stable.loop_probability, stable.loop_probability_err)),
     )
     yield Claim(
         "k_loops",
-        source,
+        place,
         "k from the homopolymers' loop probability",
         route("loop_probability", "0.48"),
     )
     fitted = (f"{FITTED_K}", FITTED_K_ERR)
-    yield Claim("k_fit", "sec:comparison", "k fitted to the verdicts", route("fit", *fitted))
+    yield Claim("k_fit", "Section 4.1", "k fitted to the verdicts", route("fit", *fitted))
     yield Claim(
         "k_chemical_potential",
-        "sec:comparison",
+        "Section 4.1",
         "The fitted k describes the melt: k from the bonds' chemical potential",
         replace(
             outcome := route("chemical_potential", *fitted),
@@ -92,7 +92,7 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
     spread = np.sqrt(np.maximum(real, 0)) / known.k_same_chain.mean()
     yield Claim(
         "k_constant",
-        source,
+        place,
         "k is roughly constant over stable points: its relative spread, less noise",
         between(None, 0.2, spread).unless(
             "needs stable points at three or more phi" if known.phi.nunique() < 3 else ""
@@ -104,7 +104,7 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
     change = pooled(separated.k_same_chain / level, separated.k_same_chain_err / level)
     yield Claim(
         "k_drops",
-        source,
+        place,
         "k drops once the blend demixes: separated over stable, at equal phi",
         between(None, 1, *change).unless(evidence.box_obstacle),
     )
@@ -125,7 +125,7 @@ def _gelation(evidence: Evidence) -> Iterator[Claim]:
             "" if half.equilibrated.all() else "the points around it are not equilibrated",
         )
         statement = f"The gel point at phi = 0.5, by the {words}"
-        yield Claim(f"gel_{name}", "sec:gelation", statement, outcome.noting(caveat))
+        yield Claim(f"gel_{name}", "Section 3.4", statement, outcome.noting(caveat))
 
     gel = gel[gel.equilibrated].dropna(subset=["p_rmw", "p_inflection"])
     # Where the theory never gels, its line is above p = 1.
@@ -137,14 +137,14 @@ def _gelation(evidence: Evidence) -> Iterator[Claim]:
     offset, offset_err = _mean_over_phi(miss[dense], error[dense])
     yield Claim(
         "gel_band",
-        "sec:comparison",
+        "Section 4.1",
         "The gel band holds the theory's line for phi >= 0.5: mean distance outside it, in p",
         between(None, P_STEP, offset, offset_err).noting(caveat),
     )
     dilute, dilute_err = _mean_over_phi(miss[~dense], error[~dense])
     yield Claim(
         "gel_worse_when_dilute",
-        "sec:comparison",
+        "Section 4.1",
         "The gel line fits worse for phi < 0.5: the rise in its distance from the band",
         between(0, None, dilute - offset, np.hypot(dilute_err, offset_err)).noting(caveat),
     )
@@ -170,7 +170,7 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
     rows, obstacles = point(0.9, 0.5)
     yield Claim(
         "stable_point",
-        "sec:validatek",
+        "Section 4.2",
         "phi = 0.9, p = 0.5 is stable: its correlation tail",
         between(
             PAPERS_TAIL, None, *pooled(rows.correlation_tail, rows.correlation_tail_err)
@@ -180,7 +180,7 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
     histogram = of_mixed_start(evidence.histograms[evidence.histograms.time.isna()], rows)
     yield Claim(
         "bimodal_point",
-        "fig:ACD",
+        "Fig. 5",
         "phi = 0.5, p = 0.95 is bimodal: the share of subdomains in its lesser peak",
         between(TWO_PEAKS, None, lesser_peak(histogram.probability.to_numpy())).unless(*obstacles),
     )
@@ -193,7 +193,7 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
     unreached = not separated.any() and not (inside > 0).any()
     yield Claim(
         "simulation_demixes",
-        "sec:conclusion",
+        "Section 5",
         "In simulation, entropy alone demixes the blend: the number of separated points",
         between(1, None, separated.sum()).unless(
             evidence.box_obstacle,
@@ -206,7 +206,7 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
     )
     yield Claim(
         "separated_inside_binodal",
-        "sec:comparison",
+        "Section 4.1",
         "Every separated point is inside the binodal at k = 0.48: the number outside",
         outcome.noting(f"of {separated.sum()} separated points"),
     )
@@ -218,7 +218,7 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
     settled = evidence.runs.stationary.mean() if literal else np.nan
     yield Claim(
         "settled_by_half_way",
-        "sec:inferring",
+        "Section 3.3",
         "Every run has settled by half-way: the share with no drift in the second half",
         between(0.95, None, settled).unless(
             evidence.departures and "needs the paper's method, exchange rate and length of run",
@@ -231,7 +231,7 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
     ratio = pooled(mixed.variance_ratio, mixed.variance_ratio_err) if literal else (np.nan, np.nan)
     yield Claim(
         "variance_falls",
-        "sec:density_var",
+        "Section 3.3, density variance",
         "Exchange lowers the variance of blends that stay mixed: their mean variance ratio",
         between(None, 1, *ratio)
         .unless("" if literal else "needs the paper's moves", evidence.box_obstacle)

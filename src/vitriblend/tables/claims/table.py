@@ -19,13 +19,34 @@ COLUMNS = [
     "kind",
     "source",
     "category",
+    "place",
 ]
+# For the column `source`: each place's label in the paper's LaTeX.
+_LABELS = {
+    "Section 1": "sec:intro",
+    "Section 2.2": "sec:nn",
+    "Section 2.4": "sec:phasediagram",
+    "Section 3.2": "subsec:BERs",
+    "Section 3.3": "sec:inferring",
+    "Section 3.3, density variance": "sec:density_var",
+    "Section 3.4": "sec:gelation",
+    "Section 4.1": "sec:comparison",
+    "Section 4.2": "sec:validatek",
+    "Section 4.3": "sec:realisticphasediagram",
+    "Section 5": "sec:conclusion",
+    "Appendix B": "apx:chi",
+    "Appendix C": "apx:funrxlk",
+    "Eq. 11": "eq:kgauss",
+    "Eq. 21": "eq:roughpp",
+    "Eq. 22": "eq:roughppq",
+    "Fig. 5": "fig:ACD",
+}
 
 
 def claims_table(evidence: Evidence) -> pd.DataFrame:
     rows = [
-        {"claim": claim.statement, "name": claim.name, "kind": kind, "source": claim.source}
-        | {"category": claim.category}
+        {"claim": claim.statement, "name": claim.name, "kind": kind, "place": claim.place}
+        | {"source": _LABELS[claim.place], "category": claim.category}
         | asdict(claim.outcome)
         for kind, claims in (
             ("simulation", simulation_claims(evidence)),

@@ -51,7 +51,7 @@ def _phase_diagram() -> Iterator[Claim]:
     places = "; ".join(f"phi = {plait.phi:.3f}, p = {plait.p:.3f}" for plait in diagram.plaits)
     yield Claim(
         "theory_demixes",
-        "sec:phasediagram",
+        "Section 2.4",
         "In theory, entropy alone demixes the blend: the number of plait points",
         between(1, None, len(diagram.plaits)).noting(places),
     )
@@ -59,14 +59,14 @@ def _phase_diagram() -> Iterator[Claim]:
     gap = np.linalg.norm(gel_line(PAPERS_BLEND, 2000) - (plait.phi, plait.p), axis=1).min()
     yield Claim(
         "gel_near_plait",
-        "sec:phasediagram",
+        "Section 2.4",
         "The gel line passes very near the plait point: their distance in (phi, p)",
         between(None, P_STEP, gap).noting("very near is taken as one step of the paper's grid"),
     )
     lines = [line for family in diagram.tie_lines() for line in family]
     yield Claim(
         "rich_blends_stay_mixed",
-        "sec:intro",
+        "Section 1",
         "Blends rich enough in vitrimer never demix: the binodal's largest phi",
         between(None, 0.99, max(line.dense.phi for line in lines)),
     )
@@ -75,14 +75,14 @@ def _phase_diagram() -> Iterator[Claim]:
 def _loops() -> Iterator[Claim]:
     yield Claim(
         "gaussian_prefactor",
-        "eq:kgauss",
+        "Eq. 11",
         "The prefactor of the Gaussian chain's k",
         as_printed("1.34", GAUSSIAN_PREFACTOR),
         MISPRINT,
     )
     yield Claim(
         "gaussian_bead",
-        "sec:validatek",
+        "Section 4.2",
         "The Gaussian chain's k, with a bead's volume",
         as_printed("0.39", gaussian_k(PAPER.spacing, BEAD_VOLUME, BEAD_VOLUME)),
     )
@@ -90,7 +90,7 @@ def _loops() -> Iterator[Claim]:
     lone = gaussian_k(PAPER.spacing, share, BEAD_VOLUME)
     yield Claim(
         "gaussian_density",
-        "sec:validatek",
+        "Section 4.2",
         "The Gaussian chain's k, with a volume of 1/density",
         as_printed("0.88", gaussian_k(PAPER.spacing, share, share)).noting(
             f"for both the site and the Kuhn segment; {lone:.2f} if for the site alone"
@@ -99,7 +99,7 @@ def _loops() -> Iterator[Claim]:
     worst, where = linearisation_error(FITTED_K)
     yield Claim(
         "linear_q_error",
-        "sec:nn",
+        "Section 2.2",
         "The largest error of the linearised q",
         as_printed(f"{1.5 - np.sqrt(2):.4f}", worst).noting(f"at phi = {where / FITTED_K:.3f} k"),
         MISPRINT,
@@ -108,7 +108,7 @@ def _loops() -> Iterator[Claim]:
     exact, linear = (loop_fraction(phi, 0.8, FITTED_K, loops) for loops in ("exact", "linear"))
     yield Claim(
         "linear_q_error_at_0.8",
-        "sec:nn",
+        "Section 2.2",
         "At p = 0.8 the linearised q errs by just over 5%",
         between(0.05, 0.06, np.max(exact - linear)),
     )
@@ -119,31 +119,31 @@ def _long_chains() -> Iterator[Claim]:
     long = Blend(4 * s, 4 * s, s, k=0)
     plain, looped = _plait(long), _plait(replace(long, k=FITTED_K))
     # The next order is some units over s, so 2% is ample for a right limit and no use to a wrong.
-    for name, source, statement, paper, here in (
-        ("plait_p_limit", "eq:roughpp", "With no loops, the plait p is 2/s: p s", 2, plain.p * s),
+    for name, place, statement, paper, here in (
+        ("plait_p_limit", "Eq. 21", "With no loops, the plait p is 2/s: p s", 2, plain.p * s),
         (
             "plait_phi_limit",
-            "eq:roughpp",
+            "Eq. 21",
             "With no loops, the plait phi is 1/2 - 3/(2s): (1/2 - phi) s",
             1.5,
             (0.5 - plain.phi) * s,
         ),
         (
             "plait_p_limit_with_loops",
-            "eq:roughppq",
+            "Eq. 22",
             "With loops, the plait p is 2(1 + k)/s: p s/(1 + k)",
             2,
             looped.p * s / (1 + FITTED_K),
         ),
     ):
         outcome = near(f"{paper:g}", here, 0.02 * paper).noting(f"at s = {s}")
-        yield Claim(name, source, statement, outcome)
+        yield Claim(name, place, statement, outcome)
 
     polystyrene = PhaseDiagram(Blend.polystyrene(1500, 200))
     plait, lowest = polystyrene.plait, polystyrene.lowest
     yield Claim(
         "plait_is_onset",
-        "sec:realisticphasediagram",
+        "Section 4.3",
         "The plait point marks the onset in polystyrene: lowest binodal p over plait p",
         near("1", lowest.p / plait.p if plait and lowest else np.nan, ROUGH).noting(
             "the paper offers the plait point only as a rule of thumb"
@@ -158,13 +158,13 @@ def _interactions() -> Iterator[Claim]:
     slope = np.log(above / below) / (2 * step)
     yield Claim(
         "chi_direction",
-        "apx:chi",
+        "Appendix B",
         "A positive chi advances the binodal: d ln(plait p)/d chi",
         between(None, 0, slope),
     )
     yield Claim(
         "chi_scale",
-        "apx:chi",
+        "Appendix B",
         "chi matters from about 1/s: s chi at which ln(plait p) would move by 1",
         between(0.3, 3, example.stickers / abs(slope)).noting("about is taken as a factor of 3"),
         MISPRINT,
@@ -175,14 +175,14 @@ def _methods() -> Iterator[Claim]:
     pairs, triples = (PhaseDiagram(replace(PAPERS_BLEND, functionality=r)).lowest for r in (2, 3))
     yield Claim(
         "functionality_rescales",
-        "apx:funrxlk",
+        "Appendix C",
         "A functionality r only rescales phi: the binodal's lowest p at r = 3, over that at r = 2",
         near("1", triples.p / pairs.p if pairs and triples else np.nan, ROUGH),
         MISPRINT,
     )
     yield Claim(
         "exchange_energy",
-        "subsec:BERs",
+        "Section 3.2",
         "The energy of an exchange includes WCA: the error that this makes, in kT",
         near("0", exchange_energy_error(0.97, 1.12), ROUGH).noting(
             "for a shift from 0.97 to 1.12 sigma; the authors' code has it right"

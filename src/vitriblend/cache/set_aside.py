@@ -18,7 +18,7 @@ def place(results: Path, output: str, identity: str) -> Path:
 
 
 def kept(results: Path, output: str, identity: str) -> Record | None:
-    """The record of the files of this identity, if the shelf has them and they are whole."""
+    """The record of the files of this identity, if they were set aside and are whole."""
     folder = place(results, output, identity)
     record = records.read(folder / _RECORD)
     if record is None:
@@ -31,7 +31,7 @@ def kept(results: Path, output: str, identity: str) -> Record | None:
 
 
 def put(results: Path, outputs: list[str], record: Record | None) -> None:
-    """Move a job's files to the shelf. Those without a record are kept, but never return."""
+    """Set a job's files aside. Those without a record are kept, but never return."""
     files = [results / name for name in outputs if (results / name).exists()]
     if not files:
         return

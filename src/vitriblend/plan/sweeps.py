@@ -1,9 +1,9 @@
 """The jobs that make a config's runs.
 
 With `paper`, each p is cured from its melt and aged with permanent bonds. With `fast`, only the
-lowest p is; each further p raises the bond count of the settled state below it. Production runs
-branch off that ladder, so lengthening them leaves it as it is. The second starts (`slab`) have no
-such ladder: each p is cured from the cure below it, with its labels held, and then settles.
+lowest p is, and a sweep in p follows: each further p raises the bond count of the settled state
+below it. Production runs branch off the sweep, so lengthening them leaves it as it is. A second
+start (`slab`) is instead cured from the cure below it, with its labels held, and then settles.
 """
 
 import json
@@ -75,22 +75,22 @@ class Job:
 def jobs(config: Config) -> dict[tuple[str, str], Job]:
     """Every job of the config, by rule and label, each after the one that it starts from."""
 
-    def ladder(run: Run) -> object:
+    def sweep(run: Run) -> object:
         return run if run.kind.builds_on == "melt" else (run.series, run.phi, run.replica)
 
     return {
         (job.rule, job.label): job
-        for _, rungs in groupby(runs(config), ladder)
-        for job in _Ladder(config, list(rungs)).jobs()
+        for _, members in groupby(runs(config), sweep)
+        for job in _Sweep(config, list(members)).jobs()
     }
 
 
-class _Ladder:
+class _Sweep:
     """The runs of one series, phi and replica, which share a melt."""
 
-    def __init__(self, config: Config, rungs: list[Run]) -> None:
-        self.config, self.rungs = config, rungs
-        self.kind, self.phi, self.replica = rungs[0].kind, rungs[0].phi, rungs[0].replica
+    def __init__(self, config: Config, runs: list[Run]) -> None:
+        self.config, self.runs = config, runs
+        self.kind, self.phi, self.replica = runs[0].kind, runs[0].phi, runs[0].replica
         self.method = self.kind.method or config["method"]
         self.system = config["system"]
         self.section = config[self.kind.box.section]
@@ -108,7 +108,7 @@ class _Ladder:
         melt = list(self._melt())
         yield from melt
         below = None
-        for run in self.rungs:
+        for run in self.runs:
             own = replace(run, series=self.kind.network_of or run.series)  # whose network it is
             protocol = Protocol(self.config, self.method, own.label)
             cure = protocol.cure(bond_count(run.p, self.vitrimer * len(self.system["stickers"])))
@@ -184,11 +184,11 @@ class _Ladder:
         keys = self._keys(rule)
         settings = model_changes() if source is None else dict(source.settings)
         settings |= {key: self._value(key) for key in keys}
-        run = next((run for run in self.rungs if run.label == label), None)
+        run = next((run for run in self.runs if run.label == label), None)
         if run and (factor := self._factor(run, rule)) != 1:
             settings[f"regions.{rule} at p = {run.p}"] = factor
         if source and source.label != label and "labels" not in parts and "run" not in parts:
-            lower = takewhile(lambda run: run.label != label, self.rungs)
+            lower = takewhile(lambda run: run.label != label, self.runs)
             settings[f"{self.kind.box.points_key}.p {BELOW}"] = [run.p for run in lower]
         origin = source.identity if source else None
         return Job(
