@@ -1,6 +1,6 @@
 """Errors whose message is all that a user needs: commands print them without a traceback."""
 
-# What a job adds when a stored file turns out to be damaged.
+# The advice appended to an error about a damaged file.
 MEND = "Put a good copy in its place, or delete it to have it made again"
 
 

@@ -24,9 +24,10 @@ def spanning_forest(
 
 
 def joining_images(ends: np.ndarray, shift: np.ndarray, cluster: np.ndarray) -> np.ndarray:
-    """For each chain, the periodic image that joins it to its parent in a tree over its cluster.
+    """The periodic image of each chain that unwraps its cluster along a spanning tree.
 
-    Each link has the two chains at its `ends`, and closes if the second is moved by its `shift`.
+    `ends` holds each link's two chains. Moving the second by `shift` box edges brings it next to
+    the first.
     """
     start, end = np.concatenate([ends, ends[:, ::-1]]).T
     _, parent = spanning_forest(ends, len(cluster), np.unique(cluster, return_index=True)[1])

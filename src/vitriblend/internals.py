@@ -39,8 +39,8 @@ def hand_over(
 ) -> None:
     """Let a keeper decide which of its jobs run, in place of Snakemake's dates and metadata.
 
-    Snakemake has no option for this, and ignores the `onstart` of a module. `guard` calls a
-    function, and ends the run with the message of an error that is the user's to mend.
+    Snakemake has no option for this, and ignores the `onstart` of a module. `guard(f, *args)` calls
+    f, and turns an error that the user must fix into an exit with its message.
     """
     taken = vars(workflow).setdefault("vitriblend_results", set())
     if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
@@ -84,7 +84,7 @@ def hand_over(
 
 
 def _drop_default_rate_limit(workflow: Any) -> None:
-    """Spare the scheduler a loop that grows with every finished job, until it fills a core.
+    """Lift Snakemake's default rate limit, under which its scheduler comes to use a whole core.
 
     Under a rate limit, each pass of Snakemake 9.27's scheduler sets a timer for another, and each
     job that ends starts one more such chain. No option lifts the default of 100 jobs a second.
@@ -95,7 +95,7 @@ def _drop_default_rate_limit(workflow: Any) -> None:
 
 
 class _Hooks:
-    """Stands in for some methods of one graph of jobs."""
+    """Wraps some methods of one Snakemake DAG, so that the keeper chooses and records its jobs."""
 
     def __init__(self, dag: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
         self.dag, self.keeper, self.live, self.guard = dag, keeper, live, guard
@@ -124,7 +124,10 @@ class _Hooks:
             self.keeper.end()
 
     async def _incomplete_files(self) -> list[Any]:
-        """A job that outlived its run is marked as unfinished. Ours are judged by their files."""
+        """Snakemake's incomplete files, less this workflow's, which the keeper checks itself.
+
+        Snakemake marks the outputs of any job that outlived its run as incomplete.
+        """
         marked = await self.incomplete_files()
         jobs = (job for job in self.dag.jobs if not set(job.output).isdisjoint(marked))
         ours = {name for job in jobs if self.keeper.is_ours(self._step(job)) for name in job.output}
@@ -142,7 +145,7 @@ class _Hooks:
             self.reasons |= {job: chosen.get(step) for job, step in steps.items()}
         running = [job for job in self.steps if self.reasons[job]]
         dag.forcefiles.update(name for job in running for name in job.output)
-        # Snakemake looks at no job that has finished, so the others pass for such.
+        # Snakemake skips finished jobs, so report the jobs that need not run as finished.
         idle, finished = self.steps.keys() - set(running), dag.finished
         dag.finished = lambda job: job in idle or finished(job)
         try:
@@ -188,7 +191,7 @@ class _Hooks:
 
 
 def _told(text: str) -> Any:
-    """A reason for running a job, in our own words."""
+    """A Snakemake `Reason` that forces a job, and prints as this text."""
     from snakemake.jobs import Reason
 
     words = {"__str__": lambda _: text, "get_names": lambda _: [text]}

@@ -26,7 +26,7 @@ TARGETS = []
 ENV = "../envs/vitriblend.yaml"
 QUEUED = internals.is_queued_job(workflow)
 
-# What is stored decides which jobs run, and no date does: see docs/caching.md.
+# The stored results' identities decide which jobs run, not timestamps: see docs/caching.md.
 internals.hand_over(
     workflow,
     RESULTS,
@@ -40,7 +40,7 @@ if bundle.runs_other_checkout(Path(workflow.basedir)):
         f"The code that runs is that of {bundle.ROOT}. To mend this: make setup"
     )
 
-# This job was queued by a run that was killed, and would delete the outputs of the next.
+# A job queued by a killed run must stop here, or it would delete a later run's outputs.
 if QUEUED and locks.superseded(Path(RESULTS)):
     sys.exit(f"A later run has taken over {RESULTS}, so this job stops.")
 

@@ -21,7 +21,7 @@ def or_exit(function, *arguments):
 
 def checked_config():
     given = workflow.config_settings
-    # An importing workflow's `configfile:` lies under the command line's files.
+    # The command line's config files override an importing workflow's `configfile:`.
     paths = [Path(path) for path in workflow.configfiles[len(given.configfiles) :]]
     paths += given.configfiles
     words = given.config_args or ()

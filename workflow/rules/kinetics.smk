@@ -1,4 +1,5 @@
-# Demixing in time. Only the paper's moves give it a meaning, so with `fast` it is no default target.
+# Demixing in time. Time is physical only with the paper's moves, so only `method: paper` makes
+# these default targets.
 
 KINETIC = (kinds.MIXED.name, kinds.SECOND_RATE.name)
 # The committed results of `full` hold for the paper's blend and box alone.

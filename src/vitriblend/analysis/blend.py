@@ -15,13 +15,14 @@ from vitriblend.errors import InputError
 
 __all__ = ["Blend"]
 
-STRETCHED, BROKEN = 1.5, 3  # times the system's longest bond: the least and most to count as none
-SPREADS = 15  # median deviations, or ten standard ones
-MOST_OF_THE_BACKBONE = 0.9  # a list with so many of its bonds is a whole one
+# Bounds on the length beyond which a bond counts as broken, in units of the system's longest bond.
+STRETCHED, BROKEN = 1.5, 3
+SPREADS = 15  # median absolute deviations: about ten standard deviations
+MOST_OF_THE_BACKBONE = 0.9  # a bond list with this share of the backbone bonds counts as complete
 
 
 class Blend:
-    """`frame` is the system's own configuration, and `at` gives the later ones in turn."""
+    """Builds Frames: `frame` is the system's own configuration, and `at` gives each later one."""
 
     def __init__(self, system: System, types: Types, sigma: float) -> None:
         if not 1e-20 < sigma < 1e20:
@@ -51,7 +52,7 @@ class Blend:
         return np.isin(self._types, self.roles.sticker)
 
     def at(self, positions: Record | None, bonds: Record | None) -> Frame:
-        """The next frame. Its bonds are the last given, and its positions else the system's."""
+        """The next frame, with the latest bonds given. Without positions, it has the system's."""
         if bonds and bonds.bonds:
             self._follow(bonds.where, bonds.bonds, bonds.types)
         record = positions or bonds
@@ -84,7 +85,11 @@ class Blend:
         return int((self._lengths(coordinates, self._own_links) > limit).sum())
 
     def _longest_bond(self) -> float:
-        """Of the backbones. Where some may have been swapped since, the longest type's median."""
+        """The longest backbone bond, in sigma.
+
+        If the bonds may belong to other coordinates, it is the largest median length of any
+        backbone bond type, which swapped bonds do not affect.
+        """
         if self.system.simultaneous:
             return self.backbone_lengths.max(initial=0)
         bonds = self.system.bonds
@@ -93,7 +98,7 @@ class Blend:
         return max((float(np.median(lengths[bonds.types == kind])) for kind in kinds), default=0)
 
     def _limit(self, backbone: np.ndarray, longest: float) -> float:
-        """The length beyond which atoms are not bonded. Soft bonds show in the frame's spread."""
+        """The length beyond which atoms are not bonded. It grows with the spread of `backbone`."""
         median = np.median(backbone) if len(backbone) else 0
         spread = np.median(np.abs(backbone - median)) if len(backbone) else 0
         return min(max(median + SPREADS * spread, STRETCHED * longest), self._too_long)
@@ -107,7 +112,7 @@ class Blend:
         return distinct(bonds.pairs[~linking], atoms), distinct(bonds.pairs[linking], atoms)
 
     def _follow(self, where: str, bonds: Bonds, types: np.ndarray | None) -> None:
-        """Take on a frame's bonds. One that has types too is a data file, and lists them all."""
+        """Adopt a frame's bonds. `types` comes only with a data file, which lists every bond."""
         backbone, links = self._split(bonds)
         sticker = self._sticker
         if types is not None:
@@ -121,7 +126,7 @@ class Blend:
         self._link(where, links)
 
     def _leaves_out_the_backbone(self, where: str, backbone: np.ndarray) -> bool:
-        """Whether a list is that of a group of atoms, such as the stickers."""
+        """Whether a bond list covers only a group of atoms, such as the stickers."""
         own, atoms = self._own.bonds, len(self._types)
         if np.array_equal(backbone, own):
             return False
@@ -142,7 +147,7 @@ class Blend:
         return False
 
     def _link(self, where: str, links: np.ndarray) -> None:
-        """Make the frame, but for its positions, of the present chains with these cross-links."""
+        """Rebuild `_frame`, without positions, from the current chains and these cross-links."""
         chains = self._chains
         crosslinker = self.roles.crosslinkers(chains, self._types, links)
         on_linker = crosslinker[chains.chain]
@@ -151,7 +156,8 @@ class Blend:
             raise InputError(f"in {where} no chain has a sticker: check the types")
         ends = chains.beads[links]
         allowed = (sticker | on_linker)[ends]
-        if self.roles.crosslinker_beads is None:  # with the wrong type, every bead passes for one
+        # With a wrong cross-link type, every bead would look like a cross-linker molecule.
+        if self.roles.crosslinker_beads is None:
             allowed &= sticker[ends].any(axis=1, keepdims=True)
         if (strays := links[~allowed]).size:
             raise InputError(

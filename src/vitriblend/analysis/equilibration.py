@@ -1,8 +1,8 @@
 """Whether measured frames can be taken for equilibrium: no drift, and no arrest.
 
-A flat curve alone proves nothing, because an arrested run is flat too. So the material must also
-have been renewed. The test follows chains and never the pattern that they form: the pattern of a
-demixed equilibrium stands still, and that of an arrested gel shakes.
+A flat time series proves nothing, because an arrested run is flat too. So the chains must also have
+been renewed: relabelled, or moved far. The test follows single chains, not the composition pattern,
+which stands still in a demixed equilibrium and fluctuates in an arrested gel.
 """
 
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ __all__ = ["Renewal", "judge"]
 
 WATCHED = ("variance", "correlation_tail", "q_same_chain", "largest_cluster")
 DRIFT_LEVEL = 0.05  # for the watched series together; the test is conservative at this level
-RENEWED = 1 - np.exp(-1)  # one relaxation time
+RENEWED = 1 - np.exp(-1)  # the share renewed after one relaxation time
 
 
 class Renewal:
@@ -46,9 +46,10 @@ class Renewal:
 
     @property
     def turnover(self) -> float:
-        """First-frame vitrimer chains since seen as homopolymers, over the rarer kind's number.
+        """The first frame's vitrimer chains since relabelled, over the rarer species' chain count.
 
-        Counting losses, not gains, keeps one free label that hops about from passing for many.
+        Chains that lose the label are counted, not those that gain it. Otherwise one label that
+        passes from chain to chain would count many times.
         """
         return min(1.0, int((~self._kept).sum()) / self._rarer) if self._rarer else np.nan
 
@@ -59,9 +60,9 @@ def _centred_phases(fractions: np.ndarray) -> np.ndarray:
 
 
 def judge(series: Mapping[str, np.ndarray], renewal: Renewal | None) -> Equilibration:
-    """Test the measured frames' series, of which the `WATCHED` ones count, and their renewal.
+    """Test the `WATCHED` series for drift, and `renewal` for arrest.
 
-    Frames without positions have no renewal.
+    `renewal` is None if the frames have no positions.
     """
     p_values = {key: drift_p_value(series[key]) for key in WATCHED if key in series}
     p_values = {key: value for key, value in p_values.items() if np.isfinite(value)}

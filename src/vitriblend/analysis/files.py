@@ -1,4 +1,4 @@
-"""Measuring anyone's LAMMPS data file, with any files of positions and bonds."""
+"""Measuring a user's LAMMPS data file, with optional files of positions and bonds."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -67,7 +67,10 @@ def measure_files(
 
 
 def _refuse_run_without_network(blend: Blend, last: Record | None) -> None:
-    """The workflow's run ends in its final.data, where a user's own goes on from it."""
+    """Refuse one of the workflow's own trajectories that is given without its network file.
+
+    Such a trajectory ends at the positions of final.data, whereas a user's run starts from them.
+    """
     if last and last.coordinates and last.coordinates.matches(blend.system.coordinates):
         raise InputError(
             f"{last.where} ends the workflow's own run, whose labels and cross-links change with "

@@ -37,7 +37,8 @@ class Frame:
     tilt: np.ndarray | None = None  # xy, xz and yz
     branching: Branching | None = None
     crosslinker: np.ndarray | None = None  # whether each "chain" is a cross-linker molecule
-    atoms: np.ndarray | None = None  # which atom each bead is, since a new backbone renumbers them
+    # Each bead's atom index. Beads are renumbered when backbone bonds change.
+    atoms: np.ndarray | None = None
 
     @property
     def cell(self) -> np.ndarray:

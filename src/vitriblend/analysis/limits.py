@@ -1,4 +1,4 @@
-"""What limits a measurement of someone's files, and why a quantity has no value for their model."""
+"""The caveats of a measurement of a user's files, and why a quantity has no value."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -12,13 +12,14 @@ from vitriblend.analysis.subdomains import MOST_STRAIN, SMALLEST_EDGE
 
 __all__ = ["Limits", "on_the_rate"]
 
-MOST_EXCHANGED = 0.3  # of the cross-links between two frames: then the rate is a sixth too low
+# The share of cross-links lost between two frames at which the measured rate is a sixth too low.
+MOST_EXCHANGED = 0.3
 TINY = 5  # beads: a vitrimer chain this short, among far longer ones, may be a cross-linker
 
 
 @dataclass
 class Limits:
-    """The most of each thing that any frame had."""
+    """What the frames showed that needs a note. Each count is the maximum over the frames."""
 
     remarks: list[str] = field(default_factory=list)
     stretched: int = 0  # cross-links too long for a bond, in a frame that lists them
@@ -27,7 +28,7 @@ class Limits:
     backbones_change: bool = False
     crosslinkers: int = 0
     capped: int = 0  # stickers on a cross-linker that joins them to no other
-    junction: int = 0  # stickers joined together
+    junction: int = 0  # stickers in the largest junction
     tiny_chains: int = 0
     branched: bool = False  # some vitrimer chain is not linear
     side_stickers: bool = False

@@ -1,4 +1,4 @@
-"""What the cross-links and chains of one frame say: conversion, loops, clusters and wrapping."""
+"""Conversion, loops, clusters and wrapping of one frame."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ LOOP_RADIUS = 2 * 0.96  # sigma: the paper's two bond lengths
 
 
 def measure_network(frame: Frame, placed: bool = True) -> dict[str, float]:
-    """Every quantity of the frame that needs no subdomains. Wrapping needs it to be `placed`."""
+    """The frame's quantities that need no subdomains.
+
+    Wrapping is NaN unless the frame is `placed`, that is, has positions of its own.
+    """
     stickers, junction = junctions(frame)
     same_chain = (np.diff(junction) == 0) & (np.diff(frame.chain[stickers]) == 0)
     nearest = same_chain & (np.diff(np.cumsum(frame.sticker)[stickers]) == 1)
@@ -38,7 +41,8 @@ def junctions(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
     if frame.crosslinker is None and np.bincount(links.ravel()).max(initial=0) <= 1:
         return np.sort(links, axis=1).ravel(), np.arange(links.size) // 2
     beads = len(frame.chain)
-    ends = np.where(frame.sticker[links], links, beads + frame.chain[links])  # a molecule as one
+    # A cross-linker molecule counts as one node.
+    ends = np.where(frame.sticker[links], links, beads + frame.chain[links])
     stickers = np.flatnonzero(frame.sticker)
     junction = components(ends, beads + len(frame.vitrimer))[stickers]
     joined = np.flatnonzero(np.bincount(junction)[junction] > 1)
@@ -47,12 +51,12 @@ def junctions(frame: Frame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _members(pairs: np.ndarray) -> int:
-    """How many items of a sequence are in a chosen pair of neighbours."""
+    """The number of items in any marked pair. `pairs[i]` marks items i and i + 1."""
     return int(2 * pairs.sum() - (pairs[1:] & pairs[:-1]).sum())
 
 
 def stickers_in_line(frame: Frame) -> bool:
-    """Whether each sticker has a next one along its chain."""
+    """Whether all chains with stickers are linear, so that their stickers have an order."""
     return frame.branching is None or bool(frame.branching.linear[frame.chain[frame.sticker]].all())
 
 
@@ -98,7 +102,8 @@ def loop_probability(frame: Frame, spacing: int) -> float:
 def _wraps(frame: Frame, cluster: np.ndarray) -> bool:
     """Whether a cluster is bonded to its own periodic image, which makes it infinite.
 
-    It is finite exactly if the images that close the links of a tree close every other link too.
+    Chains are unwrapped along a spanning tree. The cluster wraps if a cross-link outside the tree
+    then joins two different images.
     """
     links = frame.crosslinks
     if frame.branching is not None:

@@ -44,7 +44,7 @@ def measured_frames(trajectory: Trajectory) -> np.ndarray:
 
 
 def beads_of(trajectory: Trajectory) -> tuple[np.ndarray, np.ndarray]:
-    """Each bead's chain, and whether it is a sticker while that is a vitrimer chain."""
+    """Each bead's chain, and whether the bead is a sticker when its chain is vitrimer."""
     lengths = trajectory.chain_lengths
     chain = np.repeat(np.arange(len(lengths)), lengths)
     place = np.arange(len(chain)) - (np.cumsum(lengths) - lengths)[chain] + 1

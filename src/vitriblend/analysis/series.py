@@ -1,4 +1,4 @@
-"""From a sequence of frames to a measurement: the one path of the workflow and of `analyse`."""
+"""From a sequence of frames to a measurement, for both the workflow and `analyse`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -48,8 +48,9 @@ def measure(
 class Series:
     """Takes frames one at a time, and keeps a few numbers of each.
 
-    Three masks say which frames are `measured`, are `placed` with positions of their own, and are
-    `linked` with bonds of their own. What no frame has is measured once, on `fixed`.
+    Three masks mark the frames that are averaged (`measured`), that have their own positions
+    (`placed`), and that have their own bonds (`linked`). If no frame has positions, or none has
+    bonds, the quantities that need them are measured once, on the frame `fixed`.
     """
 
     def __init__(
@@ -120,21 +121,21 @@ class Series:
         )
 
     def _exchange_rate(self, time: np.ndarray) -> Estimate:
-        """Cross-links lost, per cross-link and unit of time, on the way to each measured frame."""
+        """Cross-links lost per cross-link and unit time, in the gap before each measured frame."""
         held, lost = np.array(self._changes, float).reshape(-1, 2).T
         counted = self._measured[self._linked][1:]
         return estimate_ratio(lost[counted], (held * np.diff(time[self._linked]))[counted])
 
 
 class _Composition:
-    """What needs positions, over the frames that have them."""
+    """Accumulates the quantities that need positions, over the frames that have them."""
 
     def __init__(self, measured: np.ndarray) -> None:
         self.renewal: Renewal | None = None
         self._measured = measured
         self._count = 0
         self._grid: Grid | None = None
-        self._grids = 0  # that the measured frames have needed
+        self._grids = 0  # how many grids the measured frames have needed
         self._covariances: list[np.ndarray] = []
         self._shells: Shells | None = None
         self._spectra: list[np.ndarray] = []  # S(q) of each frame on the present grid
@@ -173,7 +174,7 @@ class _Composition:
         return values
 
     def correlation(self) -> tuple[Correlation, Estimate]:
-        """The normalised mean curve, and its least value in the tail. Both belong to one box."""
+        """The normalised mean correlation and its tail. Empty and NaN if the grid changed."""
         grid = self._grid
         if grid is None or self._grids > 1 or not any(row[0] for row in self._covariances):
             return Correlation(np.empty(0), np.empty(0), np.empty(0)), Estimate(np.nan, np.nan)
@@ -230,7 +231,7 @@ def _composition(
 def _propensity(
     estimates: Mapping[str, Estimate], series: Mapping[str, np.ndarray], loops: str
 ) -> Estimate:
-    """k at the mean phi, p and q. Its error is that of its first-order change by each frame."""
+    """k at the mean phi, p and q. The error is propagated to first order, frame by frame."""
     phi, p, q = (estimates[key].mean for key in ("phi", "p", loops))
     if not p - q >= 1e-12:  # no bonds, or loops only
         return Estimate(np.nan, np.nan)
@@ -243,10 +244,11 @@ def _propensity(
 
 
 def snapshot(frame: Frame, waves: np.ndarray | None = None, across: int | None = None) -> Snapshot:
-    """A slice across the axis along which the composition varies least, through its richest plane.
+    """A slice normal to the axis of least variation in phi, through its vitrimer-richest plane.
 
-    That shows the edges of a slab, and the middle of a drop or a cylinder. A tilted box is drawn
-    upright. Another frame's `waves` give its point of view, and `across` the axis to draw first.
+    This shows the edges of a slab, and the middle of a drop or a cylinder. A tilted box is drawn
+    upright. Pass another frame's `waves` to get the same view, and `across` to choose the
+    horizontal axis.
     """
     waves = frame.longest_waves() if waves is None else waves
     normal = int(np.abs(waves).argmin())

@@ -19,7 +19,7 @@ MARGIN = 2.0  # interface widths left out on each side: then under 2% of the ste
 THINNEST_PLATEAU = 3  # layers
 LEAST_CONTRAST = 5  # standard deviations of a random mixture of the same chains
 MOST_SIDEWAYS = 0.25  # amplitude of a longest wave in x or y; a slab has 0, a thin cylinder 1
-_PHI, _P = [0, 1], [2, 3]  # rows of `_layer_counts`: the part, then the whole
+_PHI, _P = [0, 1], [2, 3]  # rows of `_layer_counts`: numerator and denominator
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _layer_counts(frame: Frame, centre: float) -> np.ndarray:
 
 
 def _plateaus(z: np.ndarray, phi: np.ndarray) -> np.ndarray:
-    """Name the layers that are clear of the interfaces, which a fitted tanh locates.
+    """Label each layer "dense", "dilute", or "" near an interface, from a tanh fit to the profile.
 
     The profile is linear in its two levels, so the best fit is the step most correlated with it.
     A search over all places and widths needs no starting guess, and cannot fail to converge.
@@ -97,8 +97,8 @@ def _plateaus(z: np.ndarray, phi: np.ndarray) -> np.ndarray:
 def _contrast(dilute: np.ndarray, dense: np.ndarray, frame: Frame) -> float:
     """The plateaus' difference in phi over the last quarter of the frames, in standard deviations.
 
-    Centring draws a bump out of any mixture, and a frozen one has it with tiny errors. So the scale
-    is the scatter of one random placing of whole chains, not the error of the mean.
+    Centring on the longest wave gives any mixture a central bump, with tiny errors if it is frozen.
+    So the unit is the scatter for randomly placed chains, not the error of the mean.
     """
     late = -max(1, dilute.shape[1] // 4)
     vitrimer, beads = np.array([phase[_PHI, late:].mean(axis=1) for phase in (dilute, dense)]).T

@@ -38,7 +38,7 @@ def estimate(series: np.ndarray) -> Estimate:
 
 
 def estimate_ratio(part: np.ndarray, whole: np.ndarray) -> Estimate:
-    """The ratio of two series' means. Its error is that of its first-order change by each frame."""
+    """The ratio of two series' means, with its error propagated to first order, frame by frame."""
     if not whole.any():
         return Estimate(np.nan, np.nan)
     ratio = float(part.mean() / whole.mean())
@@ -46,10 +46,10 @@ def estimate_ratio(part: np.ndarray, whole: np.ndarray) -> Estimate:
 
 
 def estimate_least(means: np.ndarray, errors: np.ndarray, swings: np.ndarray) -> Estimate:
-    """The least of several means, with its scatter when each moves within its error.
+    """The minimum of several means, with a Monte Carlo error from varying all of them.
 
-    The lowest may be a quiet one while a noisy one could well be lower, so its own error would not
-    do. `swings` has each frame's departures from the means, and tells how they move together.
+    The lowest mean's own error would not do, since a noisier mean could well be lower. `swings`
+    holds each frame's deviations from the means, which give their correlations.
     """
     if len(swings) < 2:
         return Estimate(float(means.min()), np.nan)

@@ -20,11 +20,11 @@ LARGEST_Q = 1.0  # per sigma: beyond it, S is that of single chains
 
 @dataclass(frozen=True)
 class Shells:
-    """A box's wave vectors up to `LARGEST_Q`, in shells as thick as its longest wave is."""
+    """A box's wave vectors up to `LARGEST_Q`, in shells 2 pi / (longest edge) thick."""
 
     shape: tuple[int, ...]  # of the grid on which beads are counted
     modes: tuple[np.ndarray, ...]  # indices into its real Fourier transform
-    weight: np.ndarray  # each mode's share of its shell, over the blur that counting in cells gives
+    weight: np.ndarray  # 1 / modes in the shell, corrected for the grid's sinc^2 window
     shell: np.ndarray
     q: np.ndarray  # each shell's mean
 

@@ -16,7 +16,7 @@ __all__ = ["MOST_STRAIN", "SHIFTS", "SMALLEST_EDGE", "Grid", "subdomains_per_sid
 SIDE = 5.0  # sigma: subdomains are as near to this as a whole number of them allows
 SHIFTS = 10
 SMALLEST_EDGE = 1.5 * SIDE  # below it a subdomain spans the box, and nothing can vary
-MOST_STRAIN = 0.1  # a box that changes by more is cut anew
+MOST_STRAIN = 0.1  # a box that changes by more gets a new grid
 
 
 def subdomains_per_side(box: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Measuring anyone's frames: what `analyse` and the analysis of a Universe share."""
+"""Measuring a user's frames, for both `analyse` and the analysis of an MDAnalysis Universe."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,14 +18,14 @@ __all__ = ["Survey", "averaged"]
 
 
 def averaged(frames: int, skip: float) -> np.ndarray:
-    """Which frames are left after the first `skip` of them."""
+    """A mask of the frames that remain once the first share `skip` of them is dropped."""
     if not 0 <= skip < 1:
         raise InputError(f"skip must be at least 0 and below 1, not {skip}")
     return np.arange(frames) >= int(skip * frames)
 
 
 class Survey:
-    """Takes each moment's records in turn. The masks are those of `Series`."""
+    """Measures positions and bonds one step at a time. The masks are those of `Series`."""
 
     def __init__(
         self, blend: Blend, measured: np.ndarray, placed: np.ndarray, linked: np.ndarray
@@ -60,7 +60,7 @@ class Survey:
     def result(
         self, steps: np.ndarray, stepped: bool, bond_files: Sequence[Path], notes: list[str]
     ) -> Measurement:
-        """The files do not hold the time step's length, so time is counted in steps, or frames."""
+        """The measurement and its notes. Time is in steps or frames: no file has the timestep."""
         log = {"step": steps, "time": steps, "measured": self._measured}
         result, limits = self._blend.limits.applied(
             self._series.result(log, {"time_unit": "step" if stepped else "frame"})

@@ -1,8 +1,8 @@
 """Identities for simulations that were stored without one, by release f82ad10.
 
-Such a file is held against a config. It gives its own seeds, box, stickers and frames, and the
-names of its checkpoints give every other setting of its stages and of those before them. The first
-config that nothing contradicts is taken to have made it.
+Such a file is compared with a config. The file records its seeds, box, stickers and frames, and its
+checkpoint folders' names are digests of every other setting of its stages and the earlier ones. The
+first config that contradicts none of this is taken to have made it.
 """
 
 import json
@@ -32,7 +32,7 @@ UNCHECKED = "adopted with no checkpoints to confirm the lengths of its early sta
 @dataclass(frozen=True)
 class Finding:
     job: plan.Job | None  # that made the file, if one did
-    note: str  # what shows that, or what contradicts it
+    note: str  # the evidence for that job, or else the config keys that the file contradicts
 
 
 class _Contradicted(Exception):
@@ -40,7 +40,7 @@ class _Contradicted(Exception):
 
 
 def examine(results: Path, config: Config) -> dict[str, Finding]:
-    """A finding for each such file, by the config of the last finished run and then by this one."""
+    """A finding for each file with no identity. Tries the last finished run's config, then this."""
     findings: dict[str, Finding] = {}
     for candidate in (*_finished_config(results), config):
         for output, finding in _Inquiry(results).findings(candidate):
@@ -50,7 +50,7 @@ def examine(results: Path, config: Config) -> dict[str, Finding]:
 
 
 def _finished_config(results: Path) -> Iterator[Config]:
-    """The config on that release's provenance page, which a failed job could leave untrue."""
+    """Yield the config on the folder's provenance page, if any. A failed job can leave it stale."""
     with suppress(OSError, IndexError, ValueError):
         page = (results / "pages" / "provenance.html").read_text(encoding="utf-8")
         table = page.split("<h2>Config</h2>")[1].split("</table>")[0]
@@ -70,7 +70,7 @@ class _Lineage:
 
     specs: tuple[dict[str, Any], ...] = ()
     end: Path | None = None  # a file with the state in which the job ends
-    checked: bool = True  # by checkpoints, all the way
+    checked: bool = True  # checkpoints confirm this job and all its ancestors
     fault: str = ""
 
 
@@ -93,10 +93,10 @@ class _Inquiry:
         except _Contradicted:
             lost = _keys(job)
         finding, matches, wrong = None, False, _keys(job) if folder else ""
-        # A file that is missing or damaged leaves the checkpoints to speak.
+        # If the file is missing or damaged, the checkpoints alone decide.
         with suppress(InputError), archive.reading(path, job.format, 1) as (meta, arrays):
             if "identity" in meta:
-                # Whatever goes on from this file was made after it, and has an identity too.
+                # Any file made from this one is later, and so has an identity too.
                 matches = meta["identity"] == job.identity
                 wrong = "" if matches else "a stage before it"
             else:
@@ -114,7 +114,10 @@ class _Inquiry:
         return _Lineage(specs, start, checked, lost or ("" if end else wrong)), finding
 
     def _trace(self, job: plan.Job, start: Path | None) -> tuple[Path | None, Path | None]:
-        """The last of the job's checkpoint folders that can be followed, and its end in there."""
+        """Follow the job's stages through their checkpoints, from the state in `start`.
+
+        Returns the last folder reached, and the checkpoint that ends the job. Either may be None.
+        """
         root, labels = self._results / job.checkpoints, job.parts.get("labels")
         folder = None
         for stage in job.stages:
@@ -179,7 +182,7 @@ def _keys(job: plan.Job) -> str:
 
 
 def _contradiction(job: plan.Job, specs: tuple[dict, ...], meta: dict, arrays: Any) -> str:
-    """The keys that the file's own contents rule out."""
+    """The config keys that the file's contents contradict, as text; empty if there are none."""
     seeds: dict[str, int] = {}
     parts: dict[str, Any] = {}
     for spec in specs:

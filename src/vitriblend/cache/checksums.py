@@ -1,4 +1,4 @@
-"""Checksums of the files in a results folder, each read once for as long as it is left alone."""
+"""Checksums of the files in a results folder, cached until a file's size, times or inode change."""
 
 import json
 from contextlib import suppress
@@ -8,7 +8,7 @@ from vitriblend.storage import archive, records
 
 
 class Checksums:
-    """Dates decide nothing here: a new one only has the file read again."""
+    """A new timestamp only makes a checksum be recomputed. By itself it reruns no job."""
 
     def __init__(self, results: Path) -> None:
         self._results, self._file = results, results / records.FOLDER / ".checksums.json"

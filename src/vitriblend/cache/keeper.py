@@ -37,7 +37,7 @@ class Step:
 
 
 class Keeper:
-    """Of one results folder. Until `begin`, it only reads."""
+    """Manages one results folder. It writes nothing until `begin` is called."""
 
     def __init__(
         self, results: str, config: Config, jobs: Iterable[plan.Job], say: Callable[[str], None]
@@ -46,15 +46,15 @@ class Keeper:
         self._jobs = {job.files[0]: job for job in jobs}
         self._checksums = Checksums(self._results)
         self._simulations = Simulations(self._results, config, self._checksums)
-        self._identities: dict[str, str] = {}  # that each file is to have
+        self._identities: dict[str, str] = {}  # the expected identity of each file
         self._found: dict[str, Found] = {}
-        self._returning: set[str] = set()  # files, which in a dry run stay in set-aside/
+        self._returning: set[str] = set()  # files to restore from set-aside/; a dry run leaves them
         self._returns = 0
         self._damage: list[str] = []
         self._live = False
 
     def begin(self) -> None:
-        """Jobs are about to be chosen and run."""
+        """Lock the results folder and allow writes. Call this before `choose` in a real run."""
         locks.claim(self._results)
         self._live = True
 
@@ -62,7 +62,7 @@ class Keeper:
         self._checksums.save()
 
     def choose(self, steps: Sequence[Step]) -> dict[Step, str | None]:
-        """Why each of our own steps must run, or None. A step comes after those that it needs."""
+        """Why each of this workflow's steps must run, or None. `steps` is in dependency order."""
         ours = {step: self._reason(step) for step in steps if self.is_ours(step)}
         wanted = [name for step in steps if step not in ours for name in step.inputs]
         self._spread(ours, [*wanted, *(name for step in ours for name in step.asked_for)])
@@ -72,7 +72,7 @@ class Keeper:
         return ours
 
     def _reason(self, step: Step) -> str | None:
-        """By the step's own files alone."""
+        """Why the step must run, or None, without regard to which other steps run."""
         outputs, inputs = self._names(step.outputs), self._names(step.inputs)
         if job := self._jobs.get(outputs[0]):
             self._identities |= dict.fromkeys(outputs, job.identity)
@@ -103,7 +103,7 @@ class Keeper:
         return None
 
     def _find(self, job: plan.Job) -> Found:
-        """What is in the job's places, once its own files are back from set-aside/."""
+        """What is stored at the job's output paths, after restoring any match from set-aside/."""
         first = job.files[0]
         waiting = set_aside.kept(self._results, first, job.identity)
         try:
@@ -123,9 +123,10 @@ class Keeper:
         return Found(waiting)
 
     def _spread(self, reasons: dict[Step, str | None], wanted: list[str]) -> None:
-        """Add the steps that make a missing file that is wanted, and those that read a new one.
+        """Also mark the steps that make a missing `wanted` file, or that read a remade one.
 
-        A simulation goes on standing when its source is made again, since both are the same.
+        A simulation is not rerun when its source is remade, since the source keeps its identity. It
+        is rerun only if the source was forced.
         """
         maker = {name: step for step in reasons for name in step.outputs}
         readers = defaultdict(list)
@@ -184,7 +185,7 @@ class Keeper:
             )
 
     def starting(self, step: Step) -> None:
-        """Snakemake is about to delete the step's outputs."""
+        """Set a simulation's existing outputs aside, before Snakemake deletes them."""
         outputs = self._names(step.outputs)
         if found := self._found.pop(outputs[0], None):
             set_aside.put(self._results, outputs, found.record if found.fault else None)

@@ -1,4 +1,4 @@
-"""Simulations that were replaced. They wait in `set-aside/`, and return if their config does."""
+"""Replaced simulations are moved to `set-aside/`, and restored if their config is used again."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What the stored simulations are, by their records or else by their own account."""
+"""Identifies the stored simulations, from their records or else from their own headers."""
 
 import json
 from collections import Counter
@@ -20,7 +20,7 @@ _VERSIONS = {"state": state.VERSION, "network": trajectory.VERSION}
 
 @dataclass(frozen=True)
 class Found:
-    """The files in a job's places. They are what it would make if there is no `fault`."""
+    """What is stored at a job's output paths. With a `record` and no `fault`, it is up to date."""
 
     record: Record | None = None
     fault: str = ""
@@ -30,7 +30,7 @@ class Found:
 class Simulations:
     def __init__(self, results: Path, config: Config, checksums: Checksums) -> None:
         self._results, self._config, self._checksums = results, config, checksums
-        self.unsaved: dict[str, Record] = {}  # records that the files themselves gave
+        self.unsaved: dict[str, Record] = {}  # records rebuilt from the files, not yet written
         self.adopted: Counter[str] = Counter()
 
     def find(self, job: plan.Job) -> Found:
@@ -39,7 +39,7 @@ class Simulations:
             return Found()
         record = self._recorded(first)
         try:
-            # Only the file itself can condemn it, if it has an identity of its own.
+            # Before rejecting a file, trust the identity in its own header over its record.
             if record is None or record.identity != job.identity:
                 own = self.own_record(job, check=record is None)
                 if own is None and record is None:
@@ -61,7 +61,10 @@ class Simulations:
         return Found(record)
 
     def own_record(self, job: plan.Job, check: bool = True) -> Record | None:
-        """The record that the job's files give of themselves. `check` reads all of the archive."""
+        """The record rebuilt from the archive's header; None if that has no identity.
+
+        `check` reads the whole archive, to detect damage.
+        """
         path = self._results / job.files[0]
         with archive.reading(path, job.format, _VERSIONS[job.format]) as (meta, arrays):
             for name in arrays if check else ():
@@ -80,14 +83,14 @@ class Simulations:
         return Found(fault=f"an earlier release used another value of {finding.note}")
 
     def _recorded(self, name: str) -> Record | None:
-        """The file's record, unless that is of another file in its place."""
+        """The file's record, or None if the record's checksum is not the file's."""
         record = self.unsaved.get(name) or records.read(records.place(self._results, name))
         fits = record and record.outputs.get(name) == self._checksums.of(name)[name]
         return record if fits else None
 
     @cached_property
     def _findings(self) -> dict[str, adoption.Finding]:
-        """The whole folder is adopted at once, while the evidence is all as it was left."""
+        """Adopt all files with no identity at once, before any job changes their checkpoints."""
         findings = adoption.examine(self._results, self._config)
         for finding in findings.values():
             if job := finding.job:
@@ -99,7 +102,7 @@ class Simulations:
         return findings
 
     def _damaged(self, job: plan.Job, name: str) -> Found:
-        """Damage is mended unasked only where that costs no simulation."""
+        """Mark a damaged file to be remade, or raise if that would mean simulating it again."""
         path = self._results / name
         saved = any((self._results / job.checkpoints).glob("*/[0-9]*.npz"))
         if job.stages and not saved:
@@ -111,7 +114,7 @@ class Simulations:
 
 
 def _can_be_read(path: Path) -> bool:
-    """All that can be asked of a trajectory that was stored without a checksum."""
+    """Whether every frame can be read: the only check for a trajectory with no checksum."""
     try:
         return path.name != trajectory.POSITIONS or all(
             True for _ in trajectory.Trajectory(path.parent)

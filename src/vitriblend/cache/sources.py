@@ -41,7 +41,7 @@ def _imported(source: Path) -> Iterator[Path | None]:
             names = node.module.split(".") if node.module else []
             if node.level:
                 names = [*source.relative_to(PACKAGE.parent).parts[: -node.level], *names]
-            # A name is a module of its own, or else it is defined by the one that it is from.
+            # In `from a import b`, b is either a submodule or a name that a defines.
             yield from (_file([*names, alias.name]) or _file(names) for alias in node.names)
 
 

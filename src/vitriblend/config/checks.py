@@ -1,4 +1,4 @@
-"""What a config must meet across its keys, beyond the ranges of the schema."""
+"""Checks that involve several config keys, beyond the schema's ranges."""
 
 import re
 from collections import defaultdict
@@ -15,7 +15,7 @@ MAX_BEADS = 2_000_000
 MAX_RUNS = 5_000
 MAX_FRAMES = 100_000  # of one stage
 MAX_CONVERSION = 0.99  # the last free stickers of a network hardly ever meet
-EDGE_FOR_CUTOFF = 4.0  # sigma: twice the longest bond and the neighbour skin
+EDGE_FOR_CUTOFF = 4.0  # sigma: 2 x (the longest bond + the neighbour skin)
 EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomains needs
 
 
@@ -70,7 +70,7 @@ def _labels(config: Config) -> Iterator[str]:
 
 
 def _lengths(config: Config) -> Iterator[str]:
-    """The stages that store frames, where this config runs them."""
+    """Problems with the steps and frame intervals of the stages that store frames."""
     stages = ("settle", "production") if config["method"] == "fast" else ("production",)
     every = ("sampling.frame_every", config["sampling"]["frame_every"])
     lengths = {f"stages.{name}.steps": (config["stages"][name]["steps"], *every) for name in stages}

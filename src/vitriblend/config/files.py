@@ -48,7 +48,7 @@ def read(path: Path) -> dict[str, Any]:
 
 def _parse(text: str) -> Any:
     text = text.replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
-    # YAML allows a tab wherever it does not indent, and the library in few of those places.
+    # YAML allows tabs anywhere but in indentation. ruamel.yaml rejects most of them.
     lines = (re.split(r"(?=[^ \t])|$", line, maxsplit=1) for line in re.split(r"\r\n?|\n", text))
     text = "\n".join(
         (indent if rest[:1] not in ("", "#") else "") + rest.replace("\t", " ")
@@ -63,7 +63,7 @@ def _parse(text: str) -> Any:
 
 
 def _vet(node: Node, sizes: dict[int, int | None]) -> int:
-    """Check a node before it is built, and count its values. `sizes` has those of nodes seen."""
+    """Check a node before it is built, and count its values. `sizes` caches counts by node id."""
     if id(node) in sizes:
         if (known := sizes[id(node)]) is None:
             raise _fault(node, "an alias refers to a value that holds it")
@@ -92,7 +92,8 @@ def _vet_keys(mapping: MappingNode) -> None:
         if key.value in seen:
             raise _fault(key, f"{key.value} is given twice")
         seen.add(key.value)
-        if key.value == "name" and str(value.tag).endswith((":int", ":float")):  # 010, or 1.10
+        # A name such as 010 or 1.10 must stay as it was written.
+        if key.value == "name" and str(value.tag).endswith((":int", ":float")):
             mapping.value[index] = key, ScalarNode(f"{_TAG}str", value.value)
 
 

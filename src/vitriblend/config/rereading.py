@@ -21,7 +21,7 @@ def reread(
     command_line: Section,
     words: Iterable[str],
 ) -> Section:
-    """`config`, with our reading of each value that is still as Snakemake read and layered it.
+    """`config`, with the YAML 1.2 reading of each value that is unchanged since Snakemake read it.
 
     `command_line` is what Snakemake made of the `words` after `--config`.
     """

@@ -1,4 +1,4 @@
-"""Holds each value to the schema, after reading it as the type that the schema asks for.
+"""Converts each value to the type that the schema asks for, and validates it.
 
 People quote numbers, and Snakemake's `--config` gives every nested value as text.
 """

@@ -9,8 +9,8 @@ from vitriblend.plan import Job
 SNAKEMAKE_MB = 500  # the three Snakemake processes that the SLURM plugin runs around a job
 RANK_MB = 400  # Python, numba and LAMMPS before any bead, while the kernels compile
 BEAD_MB = 1e-3
-HELD_FRAME_MB = 4e-5  # a bead: frames wait in memory for the next checkpoint
-SLOW_CORE = 1.5e6  # bead-steps a second: a job that asks too little only has to queue again
+HELD_FRAME_MB = 4e-5  # per bead and frame: frames stay in memory until the next checkpoint
+SLOW_CORE = 1.5e6  # bead-steps a second; a job that runs out of time is just requeued
 KERNEL_GAIN = 5  # in speed, over LAMMPS's own styles on one rank
 START_MINUTES = 10
 CURE_SHARE = 0.01  # of cure.max_steps, which is a cap: how long curing takes is not known ahead

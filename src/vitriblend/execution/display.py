@@ -37,10 +37,10 @@ class Display(logging.Handler):
         super().__init__()
         self._log, self._summary = Path(results, "logs", "run.log"), Path(results, "summary.txt")
         self._cost, self._logger = cost, logger
-        self._costs: dict[Step, float] = {}  # in typical seconds
+        self._costs: dict[Step, float] = {}  # in estimated seconds
         self._running: dict[Step, float] = {}  # since when
         self._done: set[Step] = set()
-        self._spent = self._earned = 60.0  # real and typical seconds of the finished jobs
+        self._spent = self._earned = 60.0  # actual and estimated seconds of the finished jobs
         self._failures = 0
         self._unsaid: deque[tuple[float, str]] = deque()  # failures, each with when it is due
         self._stopped = False
@@ -98,7 +98,7 @@ class Display(logging.Handler):
             self._say(message)
 
     def share_done(self) -> float:
-        """By cost. A running job is taken to go at the pace of those that have finished."""
+        """The share of the total cost that is done. Running jobs go at the finished ones' pace."""
         now, pace = time.monotonic(), self._earned / self._spent
         done = sum(self._costs[step] for step in self._done.copy())
         for step, since in self._running.copy().items():
@@ -112,7 +112,7 @@ class Display(logging.Handler):
             ending = Path(logs[0]).read_text(errors="replace").strip().splitlines()[-QUOTED_LINES:]
             lines += [f"    {line}" for line in ending]
         if self._failures <= NAMED_FAILURES:
-            # It waits a moment, since Ctrl-C ends a job before Snakemake says that it was that.
+            # Delay the message: after Ctrl-C, jobs fail before Snakemake reports the interrupt.
             self._unsaid.append((time.monotonic() + 2, "\n".join(lines)))
 
     def _tick(self) -> None:
@@ -156,7 +156,7 @@ class Display(logging.Handler):
 def if_asked(
     results: str, cost: Callable[["Step"], float], logger: logging.Logger
 ) -> Display | None:
-    """The switch is spent by this, so that no Snakemake that a job starts inherits it."""
+    """A Display if `SWITCH` is set. It is then unset, so that no child Snakemake inherits it."""
     return Display(results, cost, logger) if os.environ.pop(SWITCH, None) else None
 
 

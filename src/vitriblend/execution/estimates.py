@@ -1,4 +1,4 @@
-"""The cost of a whole config, from the speeds that were measured on this machine."""
+"""The cost of a whole config, from the speeds that `simulation.speed` measures."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,8 +7,7 @@ from vitriblend import plan
 from vitriblend.execution import costs
 from vitriblend.plan.protocol import Config
 
-# What surrounds the dynamics, in bead-steps of LAMMPS's own styles, so that it scales with the
-# machine's speed.
+# Overheads, in bead-steps of LAMMPS's own styles, so that they scale with the processor's speed.
 START_UP = 8e6  # of each job's process
 MEASURING = 6  # one bead in one frame
 FIGURES = 5e8  # the theory, the tables and the figures
@@ -20,7 +19,7 @@ class Estimate:
     jobs: int
     core_hours: float  # if every stage runs all its steps
     core_hours_least: float  # if every stage with min_steps ends there
-    longest_chain_hours: float  # of jobs that wait for each other, on one rank
+    longest_chain_hours: float  # the critical path through the jobs, on one rank
     memory_mb: int
     disk_bytes: int
     checkpoint_bytes: int  # part of disk_bytes

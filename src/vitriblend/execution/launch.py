@@ -78,7 +78,7 @@ def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
 
 
 def _wait_for_lock(checkpoints: Path, results: Path) -> int:
-    """Wait out a killed run's simulation, which may be writing the same checkpoints."""
+    """Lock the checkpoints, waiting for any simulation that a killed run left writing to them."""
     lock = locks.open_lock(checkpoints)
     if not locks.acquire(lock):
         print(f"Waiting for an earlier simulation to leave {checkpoints}.", file=sys.stderr)

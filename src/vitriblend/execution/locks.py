@@ -35,7 +35,7 @@ def acquire(descriptor: int) -> bool:
 
 
 def claim(results: Path) -> None:
-    """Make the results folder this process's until it ends."""
+    """Lock and sign the results folder until this process ends. Raises if another run has it."""
     descriptor = open_lock(results)
     if not acquire(descriptor):
         os.close(descriptor)

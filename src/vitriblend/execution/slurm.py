@@ -30,7 +30,8 @@ def seconds_left(job: str, minutes_asked: float) -> float | None:
     answer = _ask("squeue", "--noheader", "--format=%L", f"--jobs={job}")
     if answer is not None:
         return parse_duration(answer)
-    # A busy controller must not cost the job its requeueing. Newer versions export the end.
+    # If squeue does not answer, the job must still requeue in time. Newer SLURM exports its end
+    # time.
     if end := os.environ.get("SLURM_JOB_END_TIME"):
         return float(end) - time.time()
     asked = 60 * minutes_asked

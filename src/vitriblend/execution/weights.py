@@ -11,7 +11,7 @@ from vitriblend.plan.protocol import Config
 if TYPE_CHECKING:
     from vitriblend.cache.keeper import Step
 
-START_UP, BEAD_STEP, BEAD_FRAME = 1.2, 2e-7, 1e-6  # a step with LAMMPS's own styles
+START_UP, BEAD_STEP, BEAD_FRAME = 1.2, 2e-7, 1e-6  # seconds; BEAD_STEP is with LAMMPS's styles
 SCRIPT = 2.0
 SOLVING = {"theory_examples.py": 15.0, "free_energy_tables.py": 12.0, "claims.py": 5.0}
 

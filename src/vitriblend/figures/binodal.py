@@ -36,7 +36,7 @@ def binodal(
 
 
 def _band(axes: Axes, lines: pd.DataFrame, colour: str, label: str) -> list[Artist]:
-    """The curve through both ends of the tie-lines, widened by their errors across it."""
+    """Draw the binodal through the tie-lines' ends, with an error band normal to it."""
     if len(lines) < 2:
         return []
     curve, normal, error = outline(lines)

@@ -49,7 +49,10 @@ def _verdicts(axes: Axes, points: pd.DataFrame) -> list[Artist]:
 
 
 def _gel_band(axes: Axes, gel: pd.DataFrame) -> list[Artist]:
-    """Between the paper's two estimates. A phi without a neighbour, or with one only, has a bar."""
+    """Shade between the paper's two estimates of the gel point.
+
+    A phi gets a bar instead if it has only one estimate, or if neither neighbour has both.
+    """
     found = gel[["p_rmw", "p_inflection"]]
     low, high, whole = found.min(axis=1), found.max(axis=1), found.notna().all(axis=1)
     if low.isna().all():

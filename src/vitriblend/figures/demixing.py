@@ -44,7 +44,7 @@ def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, setting: Setting) -> F
 
 
 def animate(beads: pd.DataFrame, setting: Setting, path: str | Path) -> None:
-    """Write the slices as a looping GIF, which rests on the first and on the last."""
+    """Write the slices as a looping GIF that pauses on its first and last pictures."""
     figure = style.new_figure(4.4, 0.6 + min(4.3 * beads.height.iloc[0] / beads.width.iloc[0], 3))
     figure.set_dpi(_DPI)
     canvas, axes, pictures = FigureCanvasAgg(figure), figure.subplots(), []

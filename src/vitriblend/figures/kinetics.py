@@ -25,7 +25,10 @@ def kinetics(
     setting: Setting,
     departures: str,
 ) -> Figure:
-    """The point of `beads` is shown throughout, with those whose variance rises most."""
+    """Draw the state point of `beads` in every panel.
+
+    The domain size and the variance also show the points with the largest mean variance.
+    """
     figure = style.new_figure(style.PAGE, 4.9)
     top, bottom = figure.subfigures(2, 1, height_ratios=(2, 2.9), squeeze=False).ravel()
     phi, p = beads.phi.iloc[-1], beads.p.iloc[-1]

@@ -95,7 +95,7 @@ def colour_scale(
 
 
 def key(label: str, **look: Any) -> Line2D:
-    """A legend entry that stands for no one curve."""
+    """A legend handle that is not tied to a plotted curve."""
     return Line2D([], [], label=label, **{"color": "black", **look})
 
 

@@ -20,7 +20,7 @@ _DOTTED: panels.Look = {"color": "black", "linestyle": ":", "linewidth": 0.8}
 def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
     """Vitrimer beads per subdomain at four times.
 
-    That is in the long box that demixes, or else at the highest p, with a panel for each start.
+    It shows the demixing run if there is one, and else the highest p, with a panel for each start.
     """
     shown = histograms[histograms.start == DEMIXING_RUN.name]
     if len(shown):

@@ -43,7 +43,7 @@ def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
 
 
 def followed_runs(config: Config) -> list[Run]:
-    """The grid's runs from a mixture up to its highest p, at the phi nearest `demixing`'s."""
+    """The mixed-start runs that lead to the highest p, at the phi nearest `demixing.phi`."""
     mixed = [run for run in runs(config) if run.kind == MIXED and run.replica == 1]
     phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
     sweep = [run for run in mixed if run.phi == phi]

@@ -1,4 +1,4 @@
-"""What makes a simulation the one that it is.
+"""The identities of simulations and of their checkpoints.
 
 An identity is a digest of the job's stages, its seeds, the model and the identity of its source. It
 leaves out limits, ranks, the way forces are computed, and any option that is at its default. Users'
@@ -16,13 +16,14 @@ from vitriblend.simulation import model
 # Raise this when a change of code corrects what is simulated: no stored run is then used again.
 REVISION = 1
 
-# A later field of `Stage` counts only where it is not at its default, which must so change nothing.
+# These fields of `Stage` always enter the identity. Any other enters only if it is not at its
+# default, so a new field's default must leave the simulation unchanged.
 _FIRST_FIELDS = (
     *("name", "seed", "steps", "checkpoint_every", "timestep", "thermostat", "damping"),
     *("soft_ramp", "moves", "every", "umbrella", "cure_to", "cure_radius", "cure_probability"),
     *("frame_every", "min_steps", "tolerance"),
 )
-# Likewise a constant of the model counts only where it is not as here.
+# A constant of the model enters the identity only if it differs from its value here.
 _FIRST_MODEL = {
     "REVISION": 1,
     "TEMPERATURE": 1.0,
@@ -46,7 +47,7 @@ def model_changes() -> dict[str, Any]:
 
 
 def stage_values(stage: Stage) -> dict[str, Any]:
-    """The arguments that make this stage."""
+    """The stage's fields that enter its identity, which are also enough to rebuild it."""
     values = asdict(stage)
     return {
         field.name: values[field.name]
@@ -62,6 +63,6 @@ def job_identity(source: str | None, parts: dict[str, Any], stages: list[Stage])
 
 
 def path_identity(stage: Stage, start_digest: str) -> str:
-    """Names a stage's checkpoints. Its length has no part, so a longer one continues a shorter."""
+    """A digest naming a stage's checkpoints. It omits the length, so a stage can be extended."""
     values = stage_values(replace(stage, steps=0, min_steps=None, tolerance=0.0)) | model_changes()
     return hashlib.sha256(f"{json.dumps(values)}{start_digest}".encode()).hexdigest()

@@ -15,7 +15,7 @@ class Box:
     """One size of box, and where the config describes it."""
 
     name: str  # in the labels of its melts
-    section: str  # has its `chains`, perhaps its `aspect`, and unless it is `system` its steps
+    section: str  # config section with its `chains`, any `aspect` and, except `system`, its steps
     points_key: str
     compression: float = 1  # its density over the config's
 
@@ -23,7 +23,7 @@ class Box:
 MAIN = Box("main", "system", "grid")
 MAIN_AGAIN = Box("main", "system", "second_rate.points")
 SMALL = Box("small", "small_boxes", "small_boxes")
-# About as much denser as cross-links make the dense phase.
+# Cross-links raise the density of the dense phase by about this factor.
 COMPRESSED = Box("compressed", "small_boxes", "small_boxes", 1.02)
 DEMIXING = Box("demixing", "demixing", "demixing")
 LONG = Box("long", "slabs", "slabs.points")
@@ -35,7 +35,7 @@ class Kind:
     box: Box
     points: Callable[[Config], Points]
     start: Literal["mixed", "sharp", "soft"]  # the profile of the vitrimer's first placing
-    # With `fast`, what a p goes on from: the settled state of the p below, its cure, or the melt.
+    # With `fast`, what each p starts from: the previous p's settled or cured state, or the melt.
     builds_on: Literal["settle", "cure", "melt"]
     method: str | None = "fast"  # None for the config's
     network_of: str | None = None  # the kind whose cured and aged network it shares
@@ -65,7 +65,11 @@ def _compressed_boxes(config: Config) -> Points:
 
 
 def _demixing(config: Config) -> Points:
-    """By default only for the paper's blend, in a box that gives a binodal but cannot demix."""
+    """The demixing run's points.
+
+    With `when: auto`, only for the paper's blend with `fast`, in a box that is large enough to give
+    a binodal but too small to demix.
+    """
     section, setting = config["demixing"], Setting(config["method"], **config["system"])
     suits = setting.papers_blend and setting.method == "fast" and setting.small_box
     wanted = {"always": True, "never": False, "auto": suits and setting.chains >= 100}
@@ -82,7 +86,7 @@ MIXED = Kind("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "sett
 SLAB = Kind("slab", MAIN, _second_starts, "sharp", "cure")
 SMALL_BOX = Kind("small", SMALL, _small_boxes, "mixed", "settle")
 COMPRESSED_BOX = Kind("compressed", COMPRESSED, _compressed_boxes, "mixed", "settle")
-# A slab in a long box is a measurement of its own start, so it inherits nothing.
+# Long-box slabs test whether the result depends on the start, so each begins from the melt.
 SHARP = Kind("sharp", LONG, _listed("slabs"), "sharp", "melt")
 SOFT = Kind("soft", LONG, _listed("slabs"), "soft", "melt")
 DEMIXING_RUN = Kind("demixing", DEMIXING, _demixing, "mixed", "settle")

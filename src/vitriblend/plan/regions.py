@@ -8,10 +8,10 @@ from vitriblend.plan.protocol import Config
 
 @dataclass(frozen=True)
 class Effort:
-    """What one point of one kind of run gets."""
+    """The replicas and stage lengths for one state point of one kind of run."""
 
     replicas: int
-    settle: int = 1  # the factor on that stage's steps, and on the steps between its frames
+    settle: int = 1  # factor on the stage's steps and frame interval; likewise `production`
     production: int = 1
 
 

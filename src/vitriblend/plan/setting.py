@@ -1,4 +1,4 @@
-"""What was simulated, and how that stands to what the paper simulated."""
+"""What was simulated, and how it compares with the paper's system."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -20,7 +20,7 @@ from vitriblend.plan.kinds import MAIN
 from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
 from vitriblend.plan.regions import effort
 
-BELOW = "below it"  # marks the setting that lists the conversions which a job goes on from
+BELOW = "below it"  # suffix of the setting that lists the lower p in a job's sweep
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Job:
     beads: int
     identity: str
     source_identity: str | None
-    keys: list[str]  # of the config, which enter at this job
+    keys: list[str]  # the config keys that this job reads
     settings: dict[str, Any]  # the values of those, and of its ancestors' keys
 
     @property
@@ -64,7 +64,7 @@ class Job:
 
     @property
     def steps(self) -> int:
-        """The most that it takes, besides curing."""
+        """The job's maximum number of steps, not counting a cure."""
         return sum(stage.steps for stage in self.stages if stage.cure_to is None)
 
     @property
@@ -207,7 +207,7 @@ class _Sweep:
         )
 
     def _keys(self, rule: str) -> list[str]:
-        """The config keys that a job reads. They name a difference; the identity decides."""
+        """The config keys that a job reads. They only explain a rerun; the identity decides it."""
         section = self.kind.box.section
         if rule in ("settle", "production"):
             keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]

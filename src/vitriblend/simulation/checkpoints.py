@@ -1,8 +1,9 @@
 """The saved segments of one stage.
 
 Each is one atomic file with its end state and its frames, in a folder named for the stage's
-parameters and starting state. Files with frames are all kept, and of the others the last two.
-Each file names the last one with frames before it, so no gap or stranger can enter the chain.
+parameters and starting state. Files with frames are all kept, and of the others the last two. Each
+file's `anchor` is a digest of the last earlier segment with frames, or else of the stage and its
+start, so a missing or foreign file is detected.
 """
 
 from collections import deque
@@ -27,8 +28,8 @@ class Checkpoints:
         self._waiting = deque(sorted(self.folder.glob("[0-9]" * 12 + ".npz")))
         self._recent: deque[tuple[Path, bool]] = deque()
         self.with_frames: list[Path] = []
-        self.seconds = 0.0  # processor time that the chain has cost
-        self.forces: set[str] = set()  # that it has used
+        self.seconds = 0.0  # processor time of the segments so far
+        self.forces: set[str] = set()  # the sources of forces that those segments used
 
     def restore(self, step: int) -> Segment | None:
         """The next stored segment after this step, if there is a sound one."""

@@ -49,7 +49,7 @@ class Coupling(ABC):
 
     @abstractmethod
     def _set_up(self, state: State, seed: int) -> None:
-        """Give LAMMPS the state and the stage, so that nothing of an earlier segment counts."""
+        """Load the state and the stage into LAMMPS, leaving nothing of an earlier segment."""
 
     @abstractmethod
     def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
@@ -83,7 +83,7 @@ class Coupling(ABC):
                 raise failure
 
     def _attach(self, add_every: int) -> None:
-        """Have LAMMPS call at every step, and add the fix's own array to its forces so often."""
+        """Have LAMMPS call back at every step, and add the fix's forces every `add_every`."""
         lmp = self.lmp
         self.commands(f"fix coupling all external pf/callback 1 {add_every}")
         function = ctypes.cast(self._callback, lmp.FIX_EXTERNAL_CALLBACK_FUNC)
@@ -103,8 +103,9 @@ class Coupling(ABC):
         if network is None or step == self.steps.stop or not network.is_due(step):
             broken = bonds.pull_crosslinks(*target, self.links, 1.0)
         else:
-            # The half-kick before this instant belongs to the old bonds, and the one after it to
-            # the new. The first step has only the second, and leaves the last its first.
+            # In velocity Verlet the half-kick before the moves belongs to the old bonds, and the
+            # one after them to the new, so each set gives half its force. A segment's first step
+            # has only the later half-kick, and its last step only the earlier one.
             before = 0.0 if step == self.steps.start else 0.5
             broken = bonds.pull_crosslinks(*target, self.links, before)
             sites = bonds.own_positions(x, len(forces), self.row, network.beads)

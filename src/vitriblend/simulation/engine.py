@@ -20,16 +20,16 @@ if TYPE_CHECKING:
     from vitriblend.simulation.network import Network
 
 FORCES = ("auto", "kernel", "lammps")
-# The kernel's boxes, in sigma. Its list needs three cells along each edge, and its positions are
-# as fine as single precision near 1 only up to the longest edge.
+# The box edges that the kernel supports, in sigma. Its neighbour list needs three cells along each
+# edge, and in a longer box its 32-bit fixed-point positions would be too coarse.
 SHORTEST_EDGE, LONGEST_EDGE = 5.2, 1000.0
 
 
 class Engine:
     """Integrates segments, each set up afresh so that it depends on its state and seed alone.
 
-    `forces` says what really runs: "kernel" on one rank in a box that it can serve, unless
-    "lammps" is asked for.
+    `self.forces` is the source in use: "kernel" on one rank in a supported box, unless "lammps" was
+    asked for; otherwise "lammps".
     """
 
     def __init__(

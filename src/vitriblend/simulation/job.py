@@ -99,7 +99,7 @@ def run_job(
 def _run_meta(
     spec: dict[str, Any], stage: Stage, state: State, meta: dict[str, Any]
 ) -> dict[str, Any]:
-    """`costs` has the processor seconds of every job behind the run, shared ones included."""
+    """A run's metadata. `costs` has the CPU seconds of all its jobs, shared ones included."""
     fast, label = stage.moves == "fast", spec["name"].split()[-1]
     versions = {"vitriblend": __version__, "python": python_version(), "lammps": meta["lammps"]}
     for package in ("numpy", "numba"):

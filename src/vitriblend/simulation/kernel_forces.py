@@ -26,7 +26,7 @@ _NEVER = 2**31 - 1
 
 
 def skin_of(stage: Stage) -> float:
-    """A checked list is complete with any skin. This one costs least: short steps need little."""
+    """The neighbour skin. For a checked list it affects only speed, and shrinks with the step."""
     if not checks_lists(stage):
         return UNCHECKED_SKIN
     return WIDEST_SKIN * min(1.0, stage.timestep / 0.01) ** 0.35
@@ -83,7 +83,7 @@ class KernelForces(Coupling):
             self._joined, len(rows), self.box, WCA_CUTOFF + self._skin
         )
         self.commands(
-            "timer timeout off",  # a failure ends a run by a timeout, which would last
+            "timer timeout off",  # a failed step stops LAMMPS by a timeout, which persists
             f"reset_timestep {self.steps.start}",
             f"timestep {self.stage.timestep}",
         )
@@ -100,7 +100,7 @@ class KernelForces(Coupling):
             self._x, self._f = self._array("x"), self._array("f")
             self._flat_v, self._flat_f = self._array("v").ravel(), self._f.ravel()
             self._images = self._unwrapped - self._x
-            bonds.vectors_at(external, owned)[:] = 0.0  # step 0 is a multiple even of never
+            bonds.vectors_at(external, owned)[:] = 0.0  # LAMMPS adds this array at step 0
         if not neighbours.to_points(self._x, self.box, points):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
         if self._list_has_expired(step):

@@ -69,7 +69,7 @@ def _walks(count: int, length: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def label(state: State, count: int, stickers: Sequence[int], start: str | None, seed: int) -> State:
-    """Make `count` chains vitrimer: those that fit the start, or with no start the first ones."""
+    """Make `count` chains vitrimer, drawn by the start's profile, or the first ones if None."""
     chains = len(state.chain_lengths)
     order = np.arange(chains)
     if start is not None:

@@ -11,9 +11,9 @@ from vitriblend.simulation.kernels import bonds, cure, fast_moves, paper_moves
 from vitriblend.storage.state import State
 
 ROUNDS = 8  # of label and bond moves in a cycle
-CARRIES = (
-    40  # about the most in a round: chains with one bond abound only where relabelling is easy
-)
+# A rough cap on the carries tried in a round. It binds only where chains with one bond are common,
+# and there plain relabelling is easy.
+CARRIES = 40
 
 
 def load_shares(stickers: int, p: float) -> np.ndarray:
@@ -23,7 +23,7 @@ def load_shares(stickers: int, p: float) -> np.ndarray:
 
 
 def umbrella_bias(stickers: int, p: float, share: float) -> np.ndarray:
-    """Weights that lift each rare, low number of bonds on a chain to about `share` of chains."""
+    """Weights by bonds per chain, which raise each rare low count to about `share` of chains."""
     shares = load_shares(stickers, p)
     bias = np.ones(stickers + 1)
     for load in range(1, int(shares.argmax())):

@@ -1,4 +1,4 @@
-"""The one runner of every stage, fresh or resumed, on any number of ranks."""
+"""Runs any stage, fresh or resumed, on any number of ranks."""
 
 import time
 from collections.abc import Callable
@@ -42,7 +42,7 @@ def run_stage(
     store = Checkpoints(folder, stage, start, progress.say)
     latest, resumed = Segment(start, 0), False
     rows: list[Row] = []
-    kept = start.vitrimer.copy()  # the vitrimer chains that have been so in every frame
+    kept = start.vitrimer.copy()  # the chains that have been vitrimer in every frame
     while not is_over(stage, latest.state, latest.step, rows, kept):
         if latest.step >= stage.steps:
             raise SimulationError(

@@ -58,7 +58,7 @@ def run_segment(engine: Engine, stage: Stage, before: Segment) -> Segment:
 
 
 def _current(state: State, x: np.ndarray, v: np.ndarray, network: "Network | None") -> State:
-    """In the precision of the stored formats."""
+    """The state with these positions, velocities and network, in the stored single precision."""
     state = replace(state, positions=x.astype(np.float32), velocities=v.astype(np.float32))
     if network is None:
         return state

@@ -1,4 +1,4 @@
-"""A short measurement of how fast this machine runs a config's stages."""
+"""A short benchmark of a config's stages."""
 
 import time
 from dataclasses import replace

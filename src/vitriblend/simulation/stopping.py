@@ -9,14 +9,14 @@ from vitriblend.storage.state import Row, State
 
 BLOCKS = 4
 RELATIVE_TOLERANCE = 0.02
-RENEWAL = 0.75  # of the chains of the rarer kind
+RENEWAL = 0.75  # chains that production should relabel, as a share of the rarer species
 
 
 def long_wave_share(state: State) -> float:
     """The share of the labels' variance that lies in the longest wave along each axis.
 
-    It is the slowest quantity of a run: about 6 / chains in an ideal mixture, and up to 0.8 for
-    a sharp slab. It owes nothing to the analysis, whose changes so rerun no simulation.
+    It is the slowest quantity of a run: about 6 / chains in an ideal mixture, and up to 0.8 for a
+    sharp slab. It uses no analysis code, so that changes there cannot affect a simulation.
     """
     labels = np.repeat(state.vitrimer, state.chain_lengths).astype(float)
     contrast = labels - labels.mean()
@@ -38,14 +38,14 @@ def is_precise(series: Sequence[float], tolerance: float, relative: float = 0.0)
     blocks = np.array([block.mean() for block in np.array_split(np.array(series), BLOCKS)])
     first, second = blocks.reshape(2, -1).mean(axis=1)
     error = max(blocks.std(ddof=1) / np.sqrt(BLOCKS), abs(first - second) / 2)
-    # A slow wave looks quiet in a short run. In one phase the share is a sum of six squared
-    # Gaussians, and even independent frames could do no better than this.
+    # A short run underestimates the error of a slow mode. In one phase the share is chi-squared
+    # with six degrees of freedom, so even independent frames would have this error.
     floor = blocks.mean() / np.sqrt(3 * len(series))
     return bool(max(error, floor) <= tolerance or error < relative * blocks.mean())
 
 
 def is_over(stage: Stage, state: State, step: int, rows: Sequence[Row], kept: np.ndarray) -> bool:
-    """`kept` marks the chains that have been vitrimer in every frame of the stage."""
+    """Whether the stage ends here. `kept` marks the chains that were vitrimer in all its frames."""
     if stage.cure_to is not None:
         return len(state.crosslinks) == stage.cure_to
     if step >= stage.steps:
@@ -54,9 +54,11 @@ def is_over(stage: Stage, state: State, step: int, rows: Sequence[Row], kept: np
         return False
     waves = [row["long_waves"] for row in rows]
     if stage.name == "settle":
-        # It may forget its start. A relative tolerance would end it while domains still coarsen.
+        # Drop the first third as a transient. A relative tolerance would end the stage while
+        # domains still coarsen.
         return is_precise(waves[len(waves) // 3 :], stage.tolerance)
-    # Production goes on until its labels are renewed, unless even its last step is too soon.
+    # Production goes on until enough chains are relabelled, unless at the present rate that would
+    # take more than its maximum steps.
     vitrimer = state.vitrimer.sum()
     renewed, wanted = vitrimer - kept.sum(), RENEWAL * min(vitrimer, len(kept) - vitrimer)
     renewing = renewed < wanted <= renewed * stage.steps / step

@@ -55,7 +55,8 @@ def write(
 ) -> None:
     """Write an archive atomically. Pairs of name and array are consumed one at a time.
 
-    Arrays whose names have a `plain` ending are not compressed: noise is slow to, and gains little.
+    Arrays whose names end in one of `plain` are not compressed: noisy floats compress slowly and
+    hardly shrink.
     """
     header = json.dumps({"format": f"vitriblend.{kind}", "version": version, "meta": dict(meta)})
     with (

@@ -48,9 +48,9 @@ def write(path: str | Path, state: State) -> None:
 
 
 def _cluster_images(state: State, chain: np.ndarray) -> np.ndarray:
-    """Each bead's move to the image in which its cluster is in one piece, as LAMMPS expects.
+    """The image flags to add to each bead so that its cluster is unwrapped, as LAMMPS expects.
 
-    No images close every cross-link of a cluster that wraps the box.
+    In a cluster that wraps the box, some cross-links must still join different images.
     """
     from vitriblend import graphs  # here, so that a plain melt does not wait for scipy
 

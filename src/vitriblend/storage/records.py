@@ -14,7 +14,7 @@ FOLDER = "records"
 
 @dataclass(frozen=True)
 class Record:
-    """Files are named from the results folder, so that it can be moved."""
+    """Paths are relative to the results folder, so that the folder can be moved."""
 
     identity: str
     outputs: dict[str, str]  # the SHA-256 of each
@@ -28,7 +28,7 @@ def place(results: Path, first_output: str) -> Path:
 
 
 def read(path: Path) -> Record | None:
-    """None if it is missing or damaged: the job's files then have to speak for themselves."""
+    """The record at this path, or None if it is missing or damaged."""
     try:
         content = json.loads(path.read_bytes())
         if content["version"] <= VERSION:
@@ -48,7 +48,7 @@ def write(path: Path, record: Record) -> None:
 
 
 def origin(output: Path) -> dict[str, Any]:
-    """What the record of this simulation file adds to the file's own metadata."""
+    """The identity, settings and origin in an adopted simulation's record; else an empty dict."""
     for results in output.parents:
         record = read(place(results, output.relative_to(results).as_posix()))
         if record and record.note:

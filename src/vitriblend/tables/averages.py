@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-AGREEMENT = 3  # combined errors; at two, one of four equal pairs would differ every sixth time
+# In combined standard errors. At 2, a comparison of four quantities would fail by chance one time
+# in six.
+AGREEMENT = 3
 
 
 def agree(one: Mapping[str, float], other: Mapping[str, float], keys: Iterable[str]) -> bool:

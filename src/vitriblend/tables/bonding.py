@@ -11,7 +11,7 @@ from vitriblend.tables.averages import pooled
 from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
 
-# The paper's readings of the bead-spring melt as a lattice (its Section 4.2).
+# The paper's mapping of the bead-spring melt to a lattice (Section 4.2).
 BEAD_VOLUME = np.pi / 6  # sigma cubed
 FREE_NEIGHBOURS = 10
 CONCENTRATED = 0.5  # the phi from which the paper expects mean field to hold

@@ -83,7 +83,7 @@ def distribution(
 
 
 def _joined(runs: Sequence[Measurement]) -> Measurement:
-    """The last of these runs, with the first frames of some before it, on one clock."""
+    """The last run, with histograms from the start of up to three runs, on a common time axis."""
     starts = np.cumsum([0, *(run.frames["time"][run.frames["settling"]].max() for run in runs)])
     last = runs[-1].distributions
     picked = np.unique(np.linspace(0, len(runs) - 1, 3).round().astype(int))
@@ -96,7 +96,7 @@ def _joined(runs: Sequence[Measurement]) -> Measurement:
 
 def snapshots(measurements: Sequence[Measurement], points: pd.DataFrame) -> pd.DataFrame:
     """The beads in a slice through the first replica's last frame, at a few points of the grid."""
-    # Most of the change is at high p, so the columns close up towards it.
+    # Most of the change is at high p, so the columns are closer in p there.
     conversions = np.sort(points.p.unique())
     places = (len(conversions) - 1) * np.linspace(0, 1, SNAPSHOT_COLUMNS) ** 0.5
     if len(conversions) > SNAPSHOT_COLUMNS:

@@ -38,7 +38,8 @@ def demixing_tables(folders: Sequence[Path]) -> tuple[pd.DataFrame, pd.DataFrame
         for index, (moment, frame) in enumerate(zip(moments, _frames(runs), strict=True))
         if index in pictured
     ]
-    # One point of view for all: across the last frame's strongest wave, with its crest centred.
+    # All slices share one view: the last frame's strongest wave runs across, with its crest
+    # centred.
     waves, phi = frames[-1][1].longest_waves(), runs[0].meta["phi"]
     axis = int(np.abs(waves).argmax())
     slices = [
@@ -46,7 +47,7 @@ def demixing_tables(folders: Sequence[Path]) -> tuple[pd.DataFrame, pd.DataFrame
         for moment, frame in frames
     ]
     late = zip(frames_of(runs[-1]), measured_frames(runs[-1]), strict=True)
-    # Centring draws a bump out of any mixture, so the start gets the same treatment as the end.
+    # Centring gives any mixture a central bump, so the start is centred too, for a fair comparison.
     profiles = {
         ("start", moments[0].p): _profile(frames[0][1], axis),
         ("end", moments[-1].p): np.mean([_profile(f, axis) for f, kept in late if kept], axis=0),

@@ -22,7 +22,7 @@ _RESAMPLES = 1000
 
 
 def diagrams(setting: Setting, loops: str) -> list[PhaseDiagram]:
-    """The theory at each k between which both fits interpolate. Each is solved when first asked."""
+    """The phase diagram at each k of `_SOLVED`, between which both fits interpolate."""
     return [PhaseDiagram(Blend.simulated(asdict(setting), k, loops)) for k in _SOLVED]
 
 
@@ -102,7 +102,7 @@ def fit_to_tie_lines(slabs: pd.DataFrame, theory: Sequence[PhaseDiagram]) -> Rou
         axis=(1, 2)
     )
     least, freedom = chi_square.min(), seen.size - 1
-    # Where the theory fits badly, the errors are widened until it would.
+    # If the reduced chi-square is above 1, the errors are scaled up to make it 1.
     allowed = _TRIED[chi_square <= least + max(1, least / freedom)]
     note = f"chi-square {least:.3g} for {freedom} degrees of freedom"
     if allowed.min() == 0 or allowed.max() == LARGEST_K:
@@ -112,7 +112,10 @@ def fit_to_tie_lines(slabs: pd.DataFrame, theory: Sequence[PhaseDiagram]) -> Rou
 
 
 def _ends(diagram: PhaseDiagram, dense_p: float) -> tuple[float, float]:
-    """Below the plait point the two ends have met there. With none, they are put at the middle."""
+    """The phi at both ends of the tie-line with this dense p.
+
+    With no such tie-line, both are the plait point's phi, or 0.5 if there is no plait point.
+    """
     if line := diagram.tie_line_with(dense_p):
         return line.dilute.phi, line.dense.phi
     middle = diagram.plait.phi if diagram.plait else 0.5
@@ -122,8 +125,8 @@ def _ends(diagram: PhaseDiagram, dense_p: float) -> tuple[float, float]:
 def depth(points: pd.DataFrame, diagram: PhaseDiagram) -> np.ndarray:
     """How far in p each point lies inside the binodal; negative outside it.
 
-    With no bonds the blend is an ideal mixture, so each crossing from p = 0 goes in or out by
-    turns. Where the binodal leaves through p = 1, that edge stands in for it.
+    At p = 0 the blend is one phase, so a point is inside if an odd number of crossings lie below
+    it. At a phi with no crossing, the distance is measured to p = 1.
     """
     depths = []
     crossings = {phi: diagram.binodal_p(phi) for phi in points.phi.unique()}

@@ -1,4 +1,4 @@
-"""The whole route, from the runs' bond weights to four tables."""
+"""From the small boxes' bond weights and pressures to the free-energy and binodal tables."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -15,7 +15,7 @@ from vitriblend.theory import FreeEnergy
 RESAMPLES = 100
 FEWEST_PHIS, FEWEST_PS, FEWEST_POINTS = 3, 4, 12
 HIGHEST_FIRST_P = 0.3  # the integral starts at p = 0
-RENEWALS = 10  # of the bonds, which is all that W needs where whole chains are slow
+RENEWALS = 10  # exchanges per bond: enough to sample W even where the chains are arrested
 
 FITTED = ["constant_fit", "residual", "unbonded_fit", "unbonded_fit_err", "unbonded_residual"]
 FORMS = ["form", "parameters", "chi_square", "weight", "resamples", "k"]
@@ -50,7 +50,11 @@ def free_energy_tables(
     seed: int,
     resamples: int = RESAMPLES,
 ) -> Tables:
-    """The first two are from `collect`, and `system` is that section of the config."""
+    """Fit the free energy, and solve its binodals at fixed density and at fixed pressure.
+
+    `runs` is from `boxes.collect`, `pressures` from `pressure.collect`, and `system` is that
+    section of the config.
+    """
     length, stickers = system["chain_length"], len(system["stickers"])
     points = _constants(runs, Box.of(runs, length, stickers))
     used = points[points.fitted]

@@ -71,7 +71,7 @@ def _row(sweep: pd.DataFrame) -> dict[str, Any]:
             continue
         above = int(np.clip(np.searchsorted(p, row[name]), 1, len(p) - 1))
         used |= {above - 1, above}
-        # Noise, by drawing the curve again; and the grid, as a position anywhere within one step.
+        # The error adds the noise, by resampling the curve, to a uniform error over one grid step.
         draws = np.random.default_rng(0).normal(values, spread, (_DRAWS, len(p)))
         found = [row[name], *(find(p, draw, np.zeros(len(p))) for draw in draws)]
         errors[f"{name}_err"] = np.hypot(np.nanstd(found), (p[above] - p[above - 1]) / np.sqrt(12))

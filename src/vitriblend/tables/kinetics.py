@@ -12,7 +12,8 @@ from vitriblend.tables.averages import pooled
 
 RUN = ["phi", "p", "start", "replica", "exchange_every"]
 WINDOWS = 5  # of time, each twice as long as the one before
-BINS, FITTED_SHARE = 6, 0.1  # a power law is fitted to so many means, from this share of the run on
+# A power law is fitted to `BINS` logarithmic bins, from `FITTED_SHARE` of the run to its end.
+BINS, FITTED_SHARE = 6, 0.1
 COMPARED = ("q_nearest", "q_same_chain", "largest_cluster", "rmw", "variance")
 
 
@@ -63,8 +64,9 @@ def power_law(steps: np.ndarray, values: np.ndarray) -> tuple[float, float, floa
 def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
     """Each run's growth laws, and an estimate of the steps that it needs to reach equilibrium.
 
-    That continues the law of the variance's rise. A run at another rate of exchange is taken to
-    follow the law of its point's own run, slowed by the factor that its last half shows.
+    The estimate extrapolates the power law of the variance's rise. A run at another exchange rate
+    is assumed to follow the law of the main run at its point, slowed by a factor that is measured
+    over its second half.
     """
     goals = equilibrium.set_index(["phi", "p"]).variance
     laws: dict[tuple, tuple[float, float, float]] = {}

@@ -7,7 +7,7 @@ TWO_PEAKS = 0.05  # the least share of subdomains in the lesser peak
 
 
 def lesser_peak(histogram: np.ndarray) -> float:
-    """The most that both sides of any valley hold above its level; 0 for one peak.
+    """The weight of the smaller peak above the valley's level, maximised over valleys; 0 if none.
 
     This is a weight and not a depth, since even a mixed blend has a thin spike of empty subdomains.
     """

@@ -48,7 +48,7 @@ def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
     rows += [(*key, f"{hours[key]:.4g}") for key in sorted(hours, key=lambda key: key[0])]
 
     versions = {(name, str(number)) for run in runs for name, number in run["versions"].items()}
-    # Runs that do not say are from before the kernel.
+    # A run that does not record its forces used LAMMPS's.
     versions |= {("forces", name) for run in runs for name in run.get("forces", ["lammps"])}
     rows += [("simulated_with", *pair) for pair in sorted(versions)]
     rows += [("analysed_with", name, version(name)) for name in ANALYSIS_PACKAGES]
@@ -56,7 +56,7 @@ def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
 
 
 def _settings(runs: Sequence[Meta]) -> dict[str, list[str]]:
-    """Every value with which a run says that it was made."""
+    """The distinct values of each setting over all runs, as JSON."""
     values = defaultdict(set)
     for run in runs:
         for key, value in run["settings"].items():

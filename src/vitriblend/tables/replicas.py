@@ -1,4 +1,4 @@
-"""Whether the errors of single runs are true to the scatter between independent ones."""
+"""Whether the errors of single runs match the scatter between replicas."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ COLUMNS = ["quantity", "phi", "p", "start", "replicas", "scatter", "error", "rat
 
 
 def error_check(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each quantity and replicated point, and one with no point for all of them."""
+    """Scatter over error for each quantity and replicated point, and pooled over the points."""
     rows = []
     for quantity in CHECKED:
         known = runs[runs[f"{quantity}_err"] > 0]
@@ -30,5 +30,5 @@ def error_check(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ratio(ratio: float, freedom: int) -> tuple[float, float]:
-    """With the error of a standard deviation that has so many degrees of freedom."""
+    """The ratio and its error, as for a standard deviation with `freedom` degrees of freedom."""
     return ratio, ratio / np.sqrt(2 * freedom)

@@ -1,4 +1,4 @@
-"""Verdicts for a box that is too small to demix, whose tail is noise: from its measured binodal."""
+"""Verdicts from the measured binodal, for a box too small to demix, where the tail is noise."""
 
 import numpy as np
 import pandas as pd
@@ -26,13 +26,17 @@ def outline(binodal: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def with_binodal_verdicts(points: pd.DataFrame, binodal: pd.DataFrame) -> pd.DataFrame:
-    """Each start keeps its own verdict in its own column. With no binodal, nothing changes."""
+    """Replace each point's verdict by its side of the binodal, if one was measured.
+
+    The columns for the single starts are left as they are.
+    """
     if len(binodal) < 2:
         return points
     curve, normal, error = outline(binodal)
     offsets = points[["phi", "p"]].to_numpy()[:, None] - curve
     nearest = np.linalg.norm(offsets, axis=2).argmin(axis=1)
-    # From the tangent there, which past either end continues the curve in a straight line.
+    # Signed distance from the tangent at the nearest point. Past either end, that extrapolates the
+    # curve linearly.
     depth = (offsets[np.arange(len(points)), nearest] * normal[nearest]).sum(axis=1)
     near = np.abs(depth) <= CLEAR * error[nearest]
     # The binodal only widens, so what lies between its last two ends is inside it at any p above.

@@ -105,7 +105,7 @@ def of_mixed_start(curves: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class _Pool(Reading):
-    """Some runs of one point, taken together."""
+    """The pooled values and verdict of some runs of one state point."""
 
     values: dict[str, float]
     stationary: bool

@@ -19,15 +19,15 @@ class Thresholds:
 
 @dataclass(frozen=True)
 class Reading:
-    """What some runs of one point show."""
+    """The verdict and mobility of one start at a state point, or of both starts pooled."""
 
     verdict: str
-    side: str  # of the threshold, however narrowly
+    side: str  # the verdict from the tail alone, ignoring its error
     mobile: bool
 
 
 def tail_class(limits: Thresholds, tail: float, error: float = 0.0) -> str:
-    """A value that is missing (NaN) fails both comparisons, and so is borderline."""
+    """The verdict from the tail: borderline if it is NaN, or within `CLEAR` errors of the limit."""
     margin = tail - limits.tail_threshold
     return (
         STABLE if margin >= CLEAR * error else SEPARATED if margin < -CLEAR * error else BORDERLINE
@@ -54,8 +54,8 @@ def verdict(method: str, limits: Thresholds, tail: float, tail_err: float, ratio
 def point_verdict(mixed: Reading, slab: Reading | None, met: Reading | None) -> tuple[str, str]:
     """A point's verdict, and why if it is borderline. `met` pools the two starts, if they agree.
 
-    Only a start that has left its own state counts: a mixture that demixed, or a slab that
-    dissolved. With no slab, a mixture counts once its chains have been renewed.
+    Only a start that has changed state is evidence: a mixture that demixed, or a slab that
+    dissolved. With no slab, a mixture counts as stable once it is mobile.
     """
     starts = [mixed, slab] if slab else [mixed]
 

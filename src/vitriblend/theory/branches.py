@@ -25,7 +25,7 @@ Node = tuple[Array, Array]  # a tie-line, and the tangent there
 class Branch:
     """Tie-lines in order, close enough that any between them can be solved for.
 
-    A position counts along them. Between two of them, each of the four logits is monotonic.
+    A position is a fractional index into `lines`. Between neighbours, each logit is monotonic.
     """
 
     energy: FreeEnergy
@@ -59,7 +59,7 @@ def between(energy: FreeEnergy, start: Array, end: Array, t: float) -> Node:
 
 
 def solved(energy: FreeEnergy, guess: Array, normal: Array) -> Node:
-    """The tie-line in the plane through a guess that ought to be good."""
+    """Like `correct`, but raises a ConvergenceError if Newton's method fails."""
     node = correct(energy, guess, normal)
     if node is None:
         raise lost(guess)
@@ -87,7 +87,7 @@ def follow(energy: FreeEnergy, node: Node, plaits: list[Array]) -> Iterator[Arra
             step /= max(1.0, -step * float(span @ opening) / (0.7 * length(line) ** 2))
         guess, units = line + step * tangent, scale(line)
         ahead = correct(energy, guess, tangent / units**2)
-        # The miss and the turn both measure the angle through which the curve bends in the step.
+        # The corrector's move and the tangent's turn both estimate the curve's bend over the step.
         bend = np.inf
         if ahead is not None:
             miss = np.linalg.norm((ahead[0] - guess) / units) / step

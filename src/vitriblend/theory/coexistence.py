@@ -14,7 +14,8 @@ from vitriblend.theory.free_energy import FreeEnergy
 from vitriblend.theory.jets import log_fraction
 from vitriblend.theory.spinodal import STEP, Array
 
-# Lengths in logits. Below the first a tie-line must be integrated, and up to the second it can be.
+# Tie-line lengths, in logits. Below SHORT only `_integrated` is accurate, and up to INTEGRABLE it
+# is the fallback for `_differences`.
 SHORT, INTEGRABLE = 0.4, 1.5
 TOLERANCE = 1e-9  # on Newton's last correction, so that the error left is far smaller
 ROUNDING_FLOOR = 2e-8  # allowed once the corrections have stopped shrinking, as at s above 1e4
@@ -31,7 +32,7 @@ def scale(line: Array) -> Array:
 
 
 def correct(energy: FreeEnergy, guess: Array, normal: Array) -> tuple[Array, Array] | None:
-    """The tie-line in the plane through a guess, and the curve's tangent there; None if lost.
+    """The tie-line in the plane through a guess, and the curve's tangent; None if Newton fails.
 
     The tangent has unit length in units of `scale`, and points the way of the normal.
     """

@@ -47,7 +47,7 @@ def _binary(
 def _common_tangent(
     slope: Callable[[float], float], intercept: Callable[[float], float], low: float, high: float
 ) -> tuple[float, float]:
-    """Outside the spinodal points `low` and `high`, each slope is met once on either side."""
+    """The two points of common tangency, which lie outside the spinodal points `low` and `high`."""
     if high - low < 0.02:  # Landau's limit, where the differences below would be mostly rounding
         middle, reach = (low + high) / 2, (high - low) / 2 * 3**0.5
         return middle - reach, middle + reach

@@ -1,7 +1,7 @@
 """All the stable tie-lines of a free energy.
 
-A family of them ends at a plait point, at an edge of the diagram, or at a side of a three-phase
-triangle. Each such end is a start, unless a family already followed has arrived there.
+A family of tie-lines ends at a plait point, at an edge of the diagram, or at a side of a
+three-phase triangle. A family is followed from each such place that no earlier family has reached.
 """
 
 from collections.abc import Iterator
@@ -66,7 +66,8 @@ def _until_third_phase(
         if heights.min() < 0:
             third = surface.points[np.argmin(heights)]
             corners = three_phases(surface.energy, np.array([line[:2], line[2:], third]))
-            # The grid sees the third phase late, so the last few tie-lines may be past it.
+            # The coarse grid detects the third phase late, so the last few tie-lines may be
+            # metastable.
             rival = Surface.of(surface.energy, corners[2:])
             while len(lines) > 1 and not rival.is_stable(lines[-1][:2]):
                 lines.pop()

@@ -36,7 +36,7 @@ def in_triangle(energy: FreeEnergy, triangles: list[Array], feed: Array) -> Outc
 
 
 def on_edge(families: list[Branch], phi: float, p: float) -> Outcome | None:
-    """A feed that lacks a species can only split along the limit of a family that lacks it too."""
+    """The split of a feed that lacks a species, along a family's limiting tie-line on that edge."""
     absent = [phi == 1, phi == 0 or p == 1, phi == 0 or p == 0]
     if sum(absent) > 1:
         return None

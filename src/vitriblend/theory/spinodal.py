@@ -15,7 +15,7 @@ from vitriblend.theory.phases import EDGE
 Array = NDArray[np.float64]
 
 STEP = 1e-30  # of a complex-step derivative, which subtracts nothing and so is exact
-# Logits, 0.09 apart in the middle and out to 1e-17 at the ends.
+# A grid of logits, 0.09 apart in the middle, that reaches fractions of 1e-17 at the ends.
 AXIS = 3 * np.sinh(np.linspace(-3.3, 3.3, 221))
 
 
@@ -66,7 +66,7 @@ def curves(energy: FreeEnergy) -> list[Array]:
     """Each piece of the spinodal, as rows of (x, y) in order along it."""
     from contourpy import contour_generator
 
-    # A new unstable region is born on an edge, or as an island: aim grid lines at both.
+    # A small unstable region lies on an edge or is an island, so add grid lines through both.
     x = np.union1d(*(scan(partial(stability, energy, y=edge)) for edge in (-EDGE, EDGE)))
     y = scan(lambda y: stability(energy, EDGE, y))
     values = stability(energy, x, y[:, None])
@@ -75,7 +75,7 @@ def curves(energy: FreeEnergy) -> list[Array]:
             np.union1d(old, new) for old, new in zip((x, y), np.transpose(islands), strict=True)
         )
         values = stability(energy, x, y[:, None])
-    # Contours of the sign cross each cell's side at its middle, which tells which side that is.
+    # Contours of the sign pass through midpoints, which identify the grid segments to refine.
     contours = contour_generator(z=np.where(values < 0, -1.0, 1.0), line_type="Separate").lines(0)
     found = []
     for contour in contours:
@@ -88,7 +88,7 @@ def curves(energy: FreeEnergy) -> list[Array]:
 
 
 def _islands(energy: FreeEnergy, x: Array, y: Array, values: Array) -> list[tuple[float, float]]:
-    """The bottom of each hollow in which no grid point is unstable."""
+    """The refined position of each local minimum of the stability that is positive on the grid."""
     inner = values[1:-1, 1:-1]
     around = np.min([values[:-2, 1:-1], values[2:, 1:-1], values[1:-1, :-2], values[1:-1, 2:]], 0)
     bottoms = []

@@ -31,7 +31,7 @@ class Surface:
         return cls(energy, points, amounts, np.sum(amounts * energy.local(*points.T).potentials, 0))
 
     def within(self, phi: float, p: float) -> Surface:
-        """What a blend has the species to make: if it is on an edge, only that edge."""
+        """The compositions that this blend can split into: only its edge, if it lies on one."""
         if 0 < phi < 1 and 0 < p < 1:
             return self
         x, y = (AXIS if 0 < fraction < 1 else logit(fraction) for fraction in (phi, p))

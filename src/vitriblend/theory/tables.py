@@ -80,7 +80,7 @@ def _sides(family: list[TieLine]) -> Array:
 
 
 def _distinct(family: list[TieLine]) -> list[TieLine]:
-    """Without the tie-lines so close to an edge that seven decimals cannot tell them apart."""
+    """The family, less each tie-line within 1e-7 of the previous one, as happens near an edge."""
     moves = np.max(abs(np.diff(_sides(family), axis=1)), axis=(0, 2))
     return [family[0], *(line for line, move in zip(family[1:], moves, strict=True) if move > 1e-7)]
 

@@ -12,12 +12,17 @@ from vitriblend.theory.spinodal import Array
 COLUMNS = [*ENDS, *(f"{end}_err" for end in ENDS), "extrapolated"]
 # Fits differ in their critical p, so their tie-lines are matched by phi_dense - phi_dilute.
 WIDTHS = np.arange(0, 1, 0.025)
-LEAST_SHARE = 0.85  # of the resamples must have a tie-line: the rest fit in one tail of the band
+# The share of resampled fits that must give a tie-line. The missing 15% then fit within one tail
+# (16%) of the one-sigma error band.
+LEAST_SHARE = 0.85
 LARGEST_ERROR = 0.1  # of the critical phi and p
 
 
 def tie_lines(energy: FreeEnergy) -> Array:
-    """The ends of the tie-line of each width from the lowest plait point; NaN where none is."""
+    """A row of `ENDS` for each of `WIDTHS`, along the tie-lines from the lowest plait point.
+
+    A row is NaN if no tie-line has that width.
+    """
     missing = np.full((len(WIDTHS), len(ENDS)), np.nan)
     try:
         diagram = PhaseDiagram(energy)

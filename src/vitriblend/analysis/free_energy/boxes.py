@@ -1,7 +1,8 @@
 """From a box's mean bond weight W to the association constant K.
 
-With c bonds, Z(c + 1) / Z(c) = <W> / (c + 1). K is what is left of W once the counting of free
-pairs is taken out. It is smooth, and defined so that its leading terms in 1 / n vanish.
+With c bonds, Z(c + 1) / Z(c) = <W> / (c + 1). K is W with the combinatorial factor of the free
+pairs divided out. It is smooth, and defined so that its leading corrections in 1 / n vanish for n
+vitrimer chains.
 """
 
 from collections.abc import Iterable
@@ -37,12 +38,12 @@ class Box:
 
     @property
     def phi(self) -> Number:
-        """The vitrimer's share of the chains that one vitrimer chain can meet: not itself."""
+        """The vitrimer fraction that one vitrimer chain sees, excluding itself."""
         return (self.vitrimer_chains - 1) * self.chain_length / (self.beads - self.chain_length)
 
     @property
     def p(self) -> Number:
-        """Half-way to the next bond, since W is the ratio between c and c + 1 bonds."""
+        """The conversion at c + 1/2 bonds, since W is the ratio between c and c + 1 bonds."""
         return (2 * self.bonds + 1) / (self.vitrimer_chains * self.stickers)
 
     @property

@@ -103,7 +103,7 @@ class Ensemble:
 
     fits: list[Fit]
     weights: Array  # Akaike's
-    inflation: float  # of the errors, where even the best form leaves more scatter than they allow
+    inflation: float  # factor on the errors: above 1 if even the best form has a reduced chi^2 > 1
     resamples: list[Fit]
 
     @property
@@ -112,7 +112,10 @@ class Ensemble:
 
 
 def fit_all(data: Data, phis: int, ps: int, resamples: int, seed: int) -> Ensemble:
-    """Fit each form that `phis` by `ps` grid values can bear, and bootstrap over data and forms."""
+    """Fit every form that a grid of `phis` by `ps` values can determine, and bootstrap.
+
+    Each resample draws new data within the errors, and a form by its Akaike weight.
+    """
     scale, count = data.fit(Form(0)).k / 2, len(data.values)
     # Loops make K rise with p, and most at low phi. A form that cannot do so would bias k.
     forms = [Form(*choice) for choice in product((1, 2, 3), (1, 2, 3), (None, scale))]
@@ -126,8 +129,8 @@ def fit_all(data: Data, phis: int, ps: int, resamples: int, seed: int) -> Ensemb
     weights = np.exp((scores.min() - scores) / 2)
     weights /= weights.sum()
 
-    # The weights stay those of the real data. A resample has the noise twice over, so choosing
-    # afresh on it would favour the largest forms.
+    # Forms are drawn with the real data's weights. A resample holds the data's noise plus its own,
+    # so weights computed from it would favour the largest forms.
     rng = np.random.default_rng(seed)
     drawn = [
         replace(data, values=rng.normal(data.values, data.errors * variance**0.5)).fit(forms[index])

@@ -1,4 +1,4 @@
-"""What it adds to the free energy if each phase may choose its density.
+"""The correction to the free energy at fixed pressure, where each phase has its own density.
 
 Cross-links pull the melt together, so at a fixed density they lower its pressure by some D. A
 phase at the plain melt's pressure grows denser instead, by -D / P', where P' = dP / d(rho). That
@@ -75,7 +75,7 @@ def collect(measurements: Iterable[Measurement]) -> pd.DataFrame:
 
 
 def fit(runs: pd.DataFrame, equal_lengths: bool, resamples: int, seed: int) -> list[Contraction]:
-    """The best fit, and then fits to resampled data. None unless the runs determine them."""
+    """The best fit, then fits to resampled data. Empty if the runs do not determine the fit."""
     density = float(runs.density.min())
     phi, p, error = runs[["phi_realised", "p_realised", "pressure_err"]].to_numpy(float).T
     terms = [np.ones_like(p), runs.density - density, phi, phi * p, phi**2 * p, phi * p**2]

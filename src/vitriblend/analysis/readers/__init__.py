@@ -1,1 +1,1 @@
-"""LAMMPS files as people have them, each checked for the damage that would go unnoticed."""
+"""Readers of users' LAMMPS files. Each checks for damage that would otherwise go unnoticed."""

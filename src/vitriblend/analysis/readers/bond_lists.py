@@ -1,4 +1,4 @@
-"""The tables of `dump local`, whose columns have names such as c_1[2] that say nothing."""
+"""Bond lists from `dump local`, whose column names, such as c_1[2], do not give their meaning."""
 
 from itertools import combinations
 from pathlib import Path
@@ -17,7 +17,7 @@ _LEAST_FIT = 0.75
 
 
 class BondLists:
-    """Reads bond lists, and finds their columns by what the system's own bonds look like."""
+    """Reads bond lists, and infers their columns by comparison with the system's own bonds."""
 
     def __init__(self, system: System, sticker: np.ndarray, crosslink: tuple[int, ...]) -> None:
         self._system, self._sticker, self._crosslink = system, sticker, crosslink
@@ -31,7 +31,7 @@ class BondLists:
         self._found: dict[tuple[Path, tuple[str, ...]], tuple[int, ...]] = {}
 
     def read(self, path: Path, columns: list[str], rows: list[Line]) -> Bonds:
-        """Without a column of types, a bond that the system's backbone lacks is a cross-link."""
+        """One frame's bonds. With no type column, any bond not of the backbone is a cross-link."""
         if not rows:
             return Bonds(np.empty((0, 2), int), np.empty(0, int))
         if (key := (path, tuple(columns))) not in self._found:
@@ -48,7 +48,7 @@ class BondLists:
         return self._types[atoms_with(self._names, pair_names(pairs, len(self._sticker)))]
 
     def _columns(self, path: Path, columns: list[str], rows: list[Line]) -> tuple[int, ...]:
-        """Those of the two atoms and, if there is one, of the type."""
+        """The column indices of the two atoms and, if there is one, of the bond type."""
         if set(_NAMES[:2]) <= set(columns):
             return tuple(columns.index(name) for name in _NAMES if name in columns)
         table = text.numbers(path, rows, range(len(rows[0][1].split())))
@@ -72,11 +72,11 @@ class BondLists:
     def _reading(
         self, table: np.ndarray, pair: tuple[int, int], usable: list[int]
     ) -> tuple[float, tuple[int, ...]]:
-        """How well two columns pass for the bonds' atoms, and the columns to read if they are."""
+        """Score two columns as the bonds' atoms. Returns the score and the columns to read."""
         pairs = atoms_with(self._system.ids, table[:, pair])
         known = (pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])
-        # An atom has room for its backbone bonds and a cross-link, even after backbones swapped.
-        # Any number may end on a cross-linker.
+        # An atom can have its backbone bonds and one cross-link, even after backbone swaps. An atom
+        # with no backbone bond is a cross-linker, and can have any number.
         ends = np.bincount(pairs[known].ravel(), minlength=len(self._sticker))
         room = np.where(self._valence > 0, self._valence + 1, ends)
         fit = np.minimum(ends, room).sum() / pairs.size

@@ -8,7 +8,7 @@ from vitriblend.analysis.frame import Branching
 from vitriblend.analysis.network import pair_names
 from vitriblend.graphs import components, spanning_forest, summed_to_root
 
-SHORT = 1 / 3  # of a backbone: a side group that reaches so far is a branch
+SHORT = 1 / 3  # of the backbone's length: a side group this long is a branch
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,12 @@ class Chains:
 
 
 def follow_backbones(bonds: np.ndarray, sticker: np.ndarray) -> Chains:
-    """The chains that these bonds make of the atoms, of which `sticker` marks some."""
+    """Group the atoms into chains by their backbone bonds, and order each chain's beads."""
     count = len(sticker)
     bonds = distinct(bonds, count)
     chain = components(bonds, count).astype(np.intp)
-    # A tree's longest path runs from the node furthest from any node, to that furthest from it.
+    # Two breadth-first searches find a tree's longest path: the first finds one end, and the
+    # second, from there, the other.
     starts = np.unique(chain, return_index=True)[1]
     for _ in range(2):
         outwards, parent = spanning_forest(bonds, count, starts)
@@ -48,7 +49,8 @@ def follow_backbones(bonds: np.ndarray, sticker: np.ndarray) -> Chains:
     linear = np.ones(chain.max() + 1, bool)
     linear[chain[closures[:, 0]]] = False
     linear[chain[(depth > 1) & (depth >= SHORT * np.bincount(chain, on_path)[chain])]] = False
-    stickers = atoms[sticker[atoms]]  # two on one bead of the backbone have no order
+    # Two stickers on the same backbone bead have no order, so their chain is not linear.
+    stickers = atoms[sticker[atoms]]
     together = (np.diff(chain[stickers]) == 0) & (np.diff(place[stickers]) == 0)
     linear[chain[stickers[1:][together]]] = False
     branching = Branching(

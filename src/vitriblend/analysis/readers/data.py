@@ -1,7 +1,7 @@
 """LAMMPS data files.
 
-MDAnalysis's parser is not used. It takes a hybrid style's columns for another's, fails on type
-labels, on general boxes and on the sections of fixes, and does not notice a cut file.
+MDAnalysis's parser is not used. It misreads the columns of hybrid atom styles, fails on type
+labels, on general triclinic boxes and on the sections of fixes, and does not detect truncation.
 """
 
 import re

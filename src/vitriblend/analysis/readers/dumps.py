@@ -1,6 +1,6 @@
 """LAMMPS text dumps, of atoms or of bonds.
 
-MDAnalysis's reader is not used. It passes over a cut frame in silence, misreads the general boxes
+MDAnalysis's reader is not used. It silently skips a truncated frame, misreads the general boxes
 that OVITO writes, fails on `ITEM: TIME` and `ITEM: UNITS`, and reads no bonds.
 """
 
@@ -23,7 +23,7 @@ from vitriblend.analysis.readers.records import (
 from vitriblend.analysis.readers.text import Line
 from vitriblend.errors import InputError
 
-# Not tied to a line's start: a restarted job appends to the line in which the last was killed.
+# Not anchored to the start of a line: a restarted job appends to the killed job's partial line.
 _MARK = re.compile(rb"ITEM:[ \t]+TIMESTEP")
 _BETWEEN = re.compile(rb"ITEM:[ \t]+(TIME|UNITS)\s")  # these precede the next frame's mark
 
@@ -76,7 +76,7 @@ def dump_source(path: Path, system: System, bond_lists: BondLists) -> Source:
 
 
 def _block(path: Path, page: Page, content: bytes) -> _Block | None:
-    """The frame on a page, or None if it is cut short."""
+    """The frame in this part of the file, or None if it is truncated."""
     following = _BETWEEN.search(content, content.rfind(b"NUMBER") + 1)
     content = content[: following.start()] if following else content
     lines = text.lines_of(content, page.line)

@@ -16,7 +16,7 @@ from vitriblend.analysis.readers.records import Coordinates, Reader, Record, Sou
 from vitriblend.errors import InputError
 
 _XTC_HEADER = 92  # bytes, of which the last four count the bytes that follow
-_XTC_PLAIN = 9  # atoms, up to which a frame is not packed
+_XTC_PLAIN = 9  # XTC does not compress frames of up to this many atoms
 
 
 def library_source(path: Path, kind: str, system: System) -> Source:
@@ -43,13 +43,13 @@ def library_source(path: Path, kind: str, system: System) -> Source:
 
 
 def cell_in(timestep: Any) -> np.ndarray | None:
-    """A timestep's edge vectors. PDB files give a cube of 1 for no box."""
+    """A timestep's edge vectors, or None if it has no box, which PDB writes as a unit cube."""
     cell = timestep.triclinic_dimensions
     return None if cell is None or not cell.any() or (cell == np.eye(3)).all() else cell
 
 
 def coordinates_of(timestep: Any, where: str, system: System, scale: float = 1) -> Coordinates:
-    """A timestep has no origin, and may have no box: the system supplies them."""
+    """A timestep's coordinates. The origin, and the box if it has none, are the system's."""
     cell = cell_in(timestep)
     cell = system.coordinates.cell if cell is None else scale * cell.astype(float)
     return Coordinates.of(where, scale * timestep.positions.astype(float) - system.origin, cell)
@@ -57,7 +57,7 @@ def coordinates_of(timestep: Any, where: str, system: System, scale: float = 1) 
 
 @contextmanager
 def _as_input_errors(where: object) -> Iterator[None]:
-    """Each of the library's readers has exceptions and warnings of its own."""
+    """Turn any exception of an MDAnalysis reader into an InputError, and silence its warnings."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -71,7 +71,7 @@ def _as_input_errors(where: object) -> Iterator[None]:
 
 
 def _discard_reader(error: Exception) -> None:
-    """A reader that failed to open fails again as it is freed, and would print a traceback."""
+    """Free a reader that failed to open, hiding the traceback that its destructor prints."""
     hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
     traceback.clear_frames(error.__traceback__)
     sys.unraisablehook = hook
@@ -79,10 +79,10 @@ def _discard_reader(error: Exception) -> None:
 
 @contextmanager
 def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, bool]]:
-    """MDAnalysis's reader, the plain file that it reads, and whether that lost a cut frame.
+    """Yield MDAnalysis's reader, the uncompressed file, and whether a truncated frame was dropped.
 
-    The file is in a folder of its own, since the library goes by a file's name, takes no stream,
-    and leaves index files beside it.
+    The file is in a temporary folder, since MDAnalysis goes by a file's name, takes no stream, and
+    leaves index files beside it.
     """
     with _as_input_errors(path):
         from MDAnalysis.coordinates.core import get_reader_for
@@ -112,7 +112,10 @@ def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, 
 
 
 def _drop_cut_second_frame(plain: Path, kind: str) -> bool:
-    """The library's reader does not open a file unless it can read two frames, or finds one."""
+    """Keep only the first frame if the second is truncated, and return whether it was.
+
+    MDAnalysis cannot open a file whose second frame is truncated.
+    """
     from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 
     with (XTCFile if kind == "xtc" else TRRFile)(str(plain)) as frames:
@@ -131,7 +134,10 @@ def _drop_cut_second_frame(plain: Path, kind: str) -> bool:
 
 
 def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
-    """Their number, and whether a cut one follows: the library drops it in silence, or fails."""
+    """The number of whole frames, and whether a truncated one follows.
+
+    MDAnalysis either drops a truncated frame silently, or fails on it.
+    """
     from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 
     count, size = len(trajectory), plain.stat().st_size
@@ -175,7 +181,10 @@ def step_of(reader: Any) -> int | None:
 
 
 def tell_time(steps: Sequence[int | None]) -> bool:
-    """Writers that do not know the steps give one number for all, or just count the frames."""
+    """Whether these are real step numbers.
+
+    Writers that do not know the steps give one number for all frames, or just count them.
+    """
     known = [step for step in steps if step is not None]
     counting = len(known) > 1 and known[0] <= 1 and set(np.diff(known).tolist()) <= {0, 1}
     return len(known) == len(steps) and not counting
@@ -192,8 +201,8 @@ def _steps(trajectory: Any, count: int) -> Sequence[int | None]:
 def scale_of(timestep: Any, system: System) -> float:
     """The power of ten that gives the bonds the lengths that they have in the system.
 
-    MDAnalysis takes an XTC file's lengths for nanometres, and LAMMPS writes them so in most units,
-    but as they are in `lj`. Bonds keep their lengths where the box does not.
+    MDAnalysis assumes that XTC lengths are in nanometres. LAMMPS converts to those in most unit
+    styles, but not in `lj`. Bonds are compared, not boxes, since the box may change in a run.
     """
     if cell_in(timestep) is None:
         return 1.0

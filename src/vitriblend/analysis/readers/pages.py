@@ -22,7 +22,7 @@ class Page:
 
 
 def pages_of(path: Path, mark: re.Pattern[bytes]) -> Iterator[tuple[Page, bytes]]:
-    """The file, cut before each mark. The first page holds what precedes the first mark."""
+    """Split the file before each match of `mark`. The first page is what precedes the first."""
     offset, line, searched, pending = 0, 1, 0, bytearray()
     with text.open_text(path) as stream:
         for block in text.blocks(stream):

@@ -21,7 +21,7 @@ class Coordinates:
 
     @classmethod
     def of(cls, where: object, positions: np.ndarray, cell: np.ndarray) -> "Coordinates":
-        """From any three edge vectors, as rows: turned upright, and tilted as little as can be."""
+        """From any three edge vectors, as rows: rotated to LAMMPS's form, with the least tilt."""
         if not np.isfinite(positions).all():
             raise InputError(f"{where} has a position that is not finite")
         if not abs(np.linalg.det(cell)) > 1e-9 * np.linalg.norm(cell, axis=1).prod():
@@ -44,7 +44,7 @@ class Coordinates:
         return Coordinates(self.positions * factor, self.box * factor, tilt)
 
     def shortest(self, vectors: np.ndarray) -> np.ndarray:
-        """The lengths of vectors between near atoms, whichever images those are in."""
+        """The minimum-image lengths of vectors that are short compared with the box."""
         images = np.rint(vectors @ np.linalg.inv(self.cell))
         return np.linalg.norm(vectors - images @ self.cell, axis=1)
 

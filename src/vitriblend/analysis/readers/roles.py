@@ -9,7 +9,8 @@ from vitriblend.analysis.readers.chains import Chains
 from vitriblend.analysis.readers.records import System, TypeNames
 from vitriblend.errors import InputError
 
-SMALL = 10  # beads: the most of a molecule taken for a cross-linker, unless chains are twice that
+# Beads. A molecule can be a cross-linker up to this size, or up to half the longest vitrimer chain.
+SMALL = 10
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Types:
 
 @dataclass(frozen=True)
 class Roles:
-    """The same, as the numbers of one system."""
+    """`Types`, resolved to the type numbers of one system."""
 
     vitrimer: tuple[int, ...]
     sticker: tuple[int, ...]
@@ -33,7 +34,7 @@ class Roles:
 
     @classmethod
     def of(cls, types: Types, system: System) -> "Roles":
-        """Refuses a type that the system does not know. One that it only declares may be unused."""
+        """Resolve the types, and refuse any that the system neither uses nor declares."""
         if types.crosslinker_beads is not None and types.crosslinker_beads < 0:
             raise InputError(f"a cross-linker cannot have {types.crosslinker_beads} beads")
         return cls(
@@ -58,7 +59,8 @@ class Roles:
         else:
             longest = size[sticky & vitrimer].max(initial=0)
             small = reactive & (size <= max(SMALL, longest / 2))
-            # One that has a vitrimer type must be short, and unlike the chains in every atom.
+            # A cross-linker with a vitrimer type must be short, and share no atom type with the
+            # chains.
             long = sticky & vitrimer & (size > longest / 2)
             alike = chains.having(np.isin(types, types[chains.atoms[long[chains.chain]]]))
             found = small & ~(vitrimer & (alike | (size > SMALL))) & (longest > 0)

@@ -70,7 +70,7 @@ def _source(path: Path, system: System, bond_lists: BondLists) -> Source:
 def with_first(
     first: Path, sources: list[Source], system: System, notes: list[str]
 ) -> list[Source]:
-    """The sources and, if it belongs to a series of data files among them, the system's own."""
+    """The sources, preceded by the data file `first` if it belongs to their numbered sequence."""
     series = [source for source in sources if source.has_bonds and source.has_positions]
     if not series or any(source.path.samefile(first) for source in series):
         return sources

@@ -1,4 +1,4 @@
-"""Opening a file by what it holds, whatever its name, and reading tables of numbers from it."""
+"""Detecting a file's format from its content, and reading tables of numbers from it."""
 
 import bz2
 import codecs
@@ -167,8 +167,9 @@ def whole(path: Path, lines: Sequence[Line], table: np.ndarray) -> np.ndarray:
 def is_cut(rows: Sequence[Line], count: int, width: int, ended: bool) -> bool:
     """Whether a table lacks some of its `count` rows, or the end of the last.
 
-    Editors drop a file's last line end too. So a row that is not `ended` counts as cut only if it
-    is short of words, or if its last word is shorter than that of each row above it.
+    A missing final newline (not `ended`) proves nothing, since editors drop it too. So the last row
+    counts as truncated if it has too few words, or if it lacks the newline and its last word is
+    shorter than that of each row just above.
     """
     if len(rows) != count or not count:
         return len(rows) < count

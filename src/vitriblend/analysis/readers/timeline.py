@@ -1,4 +1,4 @@
-"""Files put in order of time: which frame gives each moment its positions, and which its bonds."""
+"""Orders the frames of all files in time, and pairs each step's positions with its bonds."""
 
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
@@ -46,7 +46,7 @@ class Cursor:
 
 
 class Timeline:
-    """The moments that the sources cover. Unless it is `stepped`, their steps just count them."""
+    """The moments that the sources cover. Unless `stepped`, a moment's step is just its index."""
 
     def __init__(self, sources: Sequence[Source], notes: list[str]) -> None:
         self._notes = notes
@@ -74,7 +74,7 @@ class Timeline:
                 )
 
     def _runs_once(self, stream: _Stream) -> bool:
-        """Whether the steps tell the time: each frame has one, and the count never began again."""
+        """Whether steps can order the frames: each has one, and the counter was never reset."""
         steps = [step for step, _ in stream if step is not None]
         if len(steps) < len(stream):
             return False
@@ -93,7 +93,7 @@ class Timeline:
         return False
 
     def _by_step(self, stream: _Stream) -> dict[int, Entry]:
-        """A restart writes some steps again, and the run goes on from those frames."""
+        """The frame of each step. Where a restart repeats a step, the later frame is kept."""
         by_start = sorted(stream, key=lambda frame: frame[1][0].steps[0] or 0)  # of the files
         entries = {step: entry for step, entry in by_start if step is not None}
         what = "bond lists" if stream and not stream[0][1][0].has_positions else "frames"
@@ -106,7 +106,7 @@ class Timeline:
         return entries
 
     def _in_turn(self, positions: _Stream, bonds: _Stream, timed: list[_Stream]) -> list[Moment]:
-        """Where steps do not tell, the n-th positions go with the n-th bonds."""
+        """Pair the n-th positions with the n-th bonds, for files without usable steps."""
         if positions and bonds:
             if len(positions) != len(bonds):
                 raise InputError(
@@ -137,7 +137,7 @@ def _same(one: Record, other: Record) -> bool:
 
 
 def _entries(sources: list[Source], notes: list[str]) -> _Stream:
-    """The frames, file by file. Numbered files are put in order, which a shell gets wrong."""
+    """The frames, file by file. Numbered files are sorted numerically, unlike in a shell glob."""
     if len(sources) > 1 and named_alike([source.path for source in sources]):
         sources = sorted(sources, key=lambda source: numbers_in(source.path))
         steps = [step for source in sources for step in source.steps]

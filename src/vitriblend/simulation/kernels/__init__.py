@@ -20,5 +20,5 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A part of kernels, compiled into each one that calls it."""
+    """Decorate a function that is inlined into each kernel that calls it."""
     return register_jitable(error_model="numpy", forceinline=True)(function)

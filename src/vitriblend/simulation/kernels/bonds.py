@@ -1,4 +1,4 @@
-"""Cross-link forces and the watch on the backbone, worked out on LAMMPS's own arrays.
+"""Cross-link forces and the check for overstretched backbones, on LAMMPS's own arrays.
 
 `x` and `forces` are in LAMMPS's order, and `row` gives each bead's place there. A rank's own beads
 come first, and only they have forces. Its ghosts follow.
@@ -39,7 +39,7 @@ def vectors_at(address: int, count: int) -> np.ndarray:
 
 @kernel
 def locate(tags_address: int, count: int, row: np.ndarray) -> None:
-    """Note the row of each bead among LAMMPS's first `count`."""
+    """Fill `row` with each bead's index among LAMMPS's first `count` atoms, or `ABSENT`."""
     tags = carray(_pointer(tags_address), count, np.int32)
     for bead in range(len(row)):
         row[bead] = ABSENT

@@ -32,7 +32,7 @@ _CONFIG: Any = numba.config
 
 
 def _source_digest() -> str:
-    """Of every file that a kernel may use."""
+    """A digest of every source file that a kernel may use."""
     files = [KERNELS.parent / "model.py", *sorted(KERNELS.glob("*.py"))]
     return hashlib.sha256(repr([path.read_bytes() for path in files]).encode()).hexdigest()
 
@@ -46,7 +46,7 @@ def processor_features() -> list[str]:
 
 
 def _folders() -> list[Path]:
-    """Where to look, and where to write: into the first that allows it."""
+    """The cache folders. All are searched, and the first writable one gets new kernels."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen, "vitriblend")]
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
@@ -69,7 +69,7 @@ class _Store:
         return [folder / name for folder in _folders()]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # all that stored code needs: the compiler is slow to load
+        rtsys.initialize(context)  # enough to load cached code; the full compiler is slow to load
         for path in self._paths(signature, context):
             with suppress(OSError, zlib.error):  # absent, or failing its checksum
                 stored = pickle.loads(zlib.decompress(path.read_bytes()))
@@ -77,7 +77,7 @@ class _Store:
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        # After an edit, it is not known which text this process read.
+        # If the source was edited since the import, the key may not match the compiled code.
         if compiled.library.has_dynamic_globals or _source_digest() != _IMPORTED_SOURCE:
             return
         content = zlib.compress(dumps(compiled._reduce()), 1)

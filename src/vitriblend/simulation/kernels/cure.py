@@ -17,7 +17,10 @@ def cure(
     wanted: int,
     rng: np.random.Generator,
 ) -> None:
-    """Bond, each with the probability, free stickers that are each other's nearest in reach."""
+    """Bond mutually nearest free stickers within `radius`, each pair with `probability`.
+
+    At most `wanted` bonds are made.
+    """
     pairs = close_pairs(x, box, free, radius)
     nearest = np.full(len(partner), -1)
     least = np.full(len(partner), np.inf)

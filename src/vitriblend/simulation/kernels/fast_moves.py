@@ -93,7 +93,7 @@ def _pick(rng: np.random.Generator, count: int) -> int:
 
 @helper
 def _guide(cumulative: np.ndarray) -> np.ndarray:
-    """Where `_draw` starts to look, for each of as many equal parts of the weight as pairs."""
+    """A guide table for `_draw`: the first pair in each equal slice of the cumulative weight."""
     guide, n = np.empty(len(cumulative), np.int64), 0
     for part in range(len(guide)):
         while cumulative[n] < part / len(guide) * cumulative[-1]:
@@ -218,7 +218,7 @@ def _carry(
     guide: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
-    """Take the chain and its bond out, and put both back by a heat bath.
+    """Remove the chain's label and its bond, and reinsert both by a heat-bath move.
 
     Pairs are drawn by weight until one joins a homopolymer to a free sticker. The choice depends
     only on what is left without the chain, so it is the same for the reverse move.

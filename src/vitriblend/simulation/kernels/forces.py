@@ -26,7 +26,7 @@ from vitriblend.simulation.kernels.lanes import (
 from vitriblend.simulation.kernels.neighbours import separations, units
 from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS, WCA_CUTOFF
 
-HARD = -1.0  # in place of the soft potential's height
+HARD = -1.0  # the `height` that selects WCA instead of the soft potential
 _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
 
 
@@ -49,7 +49,7 @@ def soft(r_squared: Lanes, height: float) -> Lanes:
 
 @helper
 def bond(r_squared: Lanes) -> Lanes:
-    """From U = -K R^2 / 2 ln(1 - r^2 / R^2) and WCA, which a bond has among soft pairs too."""
+    """From U = -K R^2 / 2 ln(1 - r^2 / R^2) plus WCA. Bonds keep WCA even when pairs are soft."""
     slack = 1 - r_squared * (1 / FENE_LIMIT**2)
     fene = -FENE_STIFFNESS / where(slack > LEAST_SLACK, slack, zeros() + LEAST_SLACK)
     return fene + where(r_squared < WCA_CUTOFF**2, wca(r_squared), zeros())
@@ -73,7 +73,7 @@ def melt_forces(
         row = group * LANES
         own, count = load_points(points, row), load(counts, row)
 
-        # Each bead's bond to the next on its chain, less the same of the bead before it.
+        # The force of each bead's bond to the next bead, plus the reaction of the previous bead's.
         dx, dy, dz, r_squared = separations(own, load_points(points, row + 1), unit)
         bonded = load(joined, row + 1) > 0
         push = where(bonded, bond(r_squared), zeros())

@@ -5,7 +5,7 @@ import numpy as np
 from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS, TEMPERATURE
 
-unsigned = np.uint64  # an index of this type is not tested for counting from the end
+unsigned = np.uint64  # numba skips the negative-index check for this type
 _BATCH = 512  # candidate pairs
 _AT_ONCE = 4
 
@@ -42,8 +42,8 @@ def bond_weight(r_squared: float) -> float:
 def close_pairs(x: np.ndarray, box: np.ndarray, sites: np.ndarray, cutoff: float) -> np.ndarray:
     """Every pair i < j among `sites` that is nearer than the cutoff, by a cell list.
 
-    Each column of cells along z ends in a copy of its far cell, so three neighbouring cells are
-    always one stretch of the sorted sites. Every edge must be three cutoffs or more.
+    Each column of cells along z has a periodic ghost cell at both ends, so three neighbouring cells
+    are always contiguous in the sorted sites. Every edge must be three cutoffs or more.
     """
     nx, ny, nz = int(box[0] / cutoff), int(box[1] / cutoff), int(box[2] / cutoff)
     if min(nx, ny, nz) < 3:
@@ -95,8 +95,8 @@ def _search(
 ) -> int:
     """Count the close pairs, and keep as many as fit.
 
-    A stretch holds about one site, and a loop of so uncertain a length is slow. So candidates are
-    copied a few at a time, whether there are so many or not, and then measured in a batch.
+    Three cells hold about one site, and so short a loop mispredicts its branch. So candidates are
+    copied `_AT_ONCE` at a time, any surplus is overwritten, and distances are tested in batches.
     """
     nx, ny, nz = int(box[0] / cutoff), int(box[1] / cutoff), int(box[2] / cutoff)
     lx, ly, lz, found, waiting = box[0], box[1], box[2], 0, 0

@@ -1,4 +1,4 @@
-"""The vector plumbing: a number for each of `LANES` beads, with ordinary arithmetic.
+"""SIMD vectors for numba: one number for each of `LANES` beads, with ordinary arithmetic.
 
 Kernels write `+ - * / < > &` on lanes and scalars alike. Each operation becomes portable LLVM
 vector code, which numba lowers to whatever the processor has. Floats and integers are 32 bits
@@ -127,10 +127,10 @@ _arithmetic([operator.gt], _comparison(">"), MASK)
 
 
 def _operation(result: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Make a function for kernels out of one that writes its LLVM code.
+    """A decorator that turns a function which emits LLVM code into a numba intrinsic.
 
-    That one gets the builder, then the arguments: arrays as pointers, and integers as 64 bits.
-    `result` is the type that it returns, or a function of the arguments' types.
+    The function gets the IR builder, then the arguments: arrays as pointers, integers as 64 bits.
+    `result` is the return type, or a function from the arguments' types to the return type.
     """
 
     def define(emit: Callable[..., Any]) -> Any:
@@ -198,7 +198,7 @@ def store(builder: Any, array: Any, index: Any, values: Any) -> None:
 
 @_operation(types.void)
 def store_vectors(builder: Any, array: Any, row: Any, rows: Any, x: Any, y: Any, z: Any) -> None:
-    """Write the lanes as rows of three doubles from this row on, in an array of so many rows."""
+    """Store x, y and z as doubles in an array of shape (rows, 3), from `row` up to its end."""
     order = [lane + LANES * axis for lane in range(LANES) for axis in range(3)]
     flat = _pick(builder, order, _joined(builder, [x, y]), _joined(builder, [z, z]))
     flat = builder.fpext(flat, ir.VectorType(ir.DoubleType(), 3 * LANES))
@@ -218,7 +218,7 @@ def shifted(builder: Any, earlier: Any, floats: Any) -> Any:
 
 
 def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
-    """The columns of the rows of four at these offsets, by shuffles that stay within 128 bits."""
+    """Load four numbers at each offset, and transpose them by shuffles within 128 bits."""
     rows = [builder.load(_at(builder, points, offset, 4), align=4) for offset in offsets]
     a, b, c, d = (_joined(builder, rows[first::4]) for first in range(4))
 
@@ -234,14 +234,14 @@ def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
 
 @_operation(types.UniTuple(INTEGERS, 4))
 def load_points(builder: Any, points: Any, row: Any) -> list[Any]:
-    """The columns of consecutive rows of four."""
+    """Load `LANES` rows of an (n, 4) array from `row` on, as one vector for each column."""
     start = builder.mul(row, row.type(4))
     return _transposed(builder, points, [builder.add(start, row.type(4 * n)) for n in range(LANES)])
 
 
 @_operation(types.UniTuple(INTEGERS, 4))
 def gather_points(builder: Any, points: Any, table: Any, index: Any) -> list[Any]:
-    """The columns of the rows of four whose offsets are in the table, from the index on."""
+    """Like `load_points`, for the rows at the flat offsets `table[index : index + LANES]`."""
     entries = [builder.gep(table, [builder.add(index, index.type(n))]) for n in range(LANES)]
     offsets = [builder.zext(builder.load(entry), index.type) for entry in entries]
     return _transposed(builder, points, offsets)
@@ -249,7 +249,7 @@ def gather_points(builder: Any, points: Any, table: Any, index: Any) -> list[Any
 
 @_operation(types.int64)
 def append(builder: Any, array: Any, index: Any, integers: Any, mask: Any) -> Any:
-    """Write the lanes that the mask picks, then others to fill `LANES` places. Returns how many."""
+    """Store the masked lanes contiguously and return their count. Overwrites `LANES` elements."""
     bits = builder.zext(builder.bitcast(mask, ir.IntType(LANES)), index.type)
     if _AVX512:
         name = "llvm.x86.avx512.mask.compress.v16i32"

@@ -27,26 +27,27 @@ from vitriblend.simulation.kernels.lanes import (
 
 TURN = 2.0**32  # a box edge, in the unit of points
 FARTHEST = 1e5  # box edges: a bead beyond this is lost
-ROUNDING = 2.0**-21  # of the longest edge: more than single precision errs in a distance
-SLICES = 4  # of a column of the box, in the length of the list's reach
+ROUNDING = 2.0**-21  # of the longest edge: bounds the single-precision error of a distance
+SLICES = 4  # cells along x within the list's reach
 
 
 def empty_points(beads: int) -> np.ndarray:
-    """Rows of four for whole groups. One more lies past the end, and may be read."""
+    """A zeroed (n, 4) array, padded to whole groups. One more row past its end is safe to read."""
     groups = -(-beads // LANES)
     return aligned((groups * LANES + 1, 4), np.int32)[:-1]
 
 
 @kernel
 def to_points(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
-    """Convert the positions. Returns whether all of them are numbers, and not far away."""
+    """Convert positions to points. Returns False if any is NaN, or beyond `FARTHEST`."""
     flat, out, lost = x.reshape(-1), points.reshape(-1), 0
     scales = (TURN / box[0], TURN / box[1], TURN / box[2])
     for i in range(len(x)):
         for axis in range(3):
             scaled = flat[3 * i + axis] * scales[axis]
             lost |= not abs(scaled) < FARTHEST * TURN
-            # This sum has the rounded number in its last bits, which wraps it into the box.
+            # Adding 1.5 * 2^52 leaves the rounded integer in the low mantissa bits. Keeping 32 of
+            # them wraps it into the box.
             out[4 * i + axis] = np.float64(scaled + 1.5 * 2.0**52).view(np.int64)
         out[4 * i + 3] = 0
     return not lost
@@ -54,7 +55,7 @@ def to_points(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
 
 @helper
 def units(box: np.ndarray) -> tuple:
-    """The length of one step of a point, along each axis."""
+    """Sigma per integer unit of a point, along each axis."""
     return np.float32(box[0] / TURN), np.float32(box[1] / TURN), np.float32(box[2] / TURN)
 
 
@@ -95,7 +96,8 @@ class NeighbourList:
         self.built_at = empty_points(beads)
         self.counts = aligned(len(self.built_at), np.int32)  # of each bead
         self.slots = np.zeros(len(self.counts) // LANES, np.int32)  # the most in each group
-        # By group, slot and lane: 4 times a neighbour's row, or past the count any bead's.
+        # `table[group, slot, lane]`, flattened, is 4 times a neighbour's row. Slots past a bead's
+        # count point to an arbitrary bead.
         self.table, self._found = np.zeros(0, np.int32), np.zeros(LANES, np.int32)
         self._firsts = np.zeros(len(self.counts), np.uint32)
 
@@ -118,8 +120,8 @@ class NeighbourList:
 def _sort(points: np.ndarray, box: np.ndarray, cells: tuple) -> tuple:
     """Sort the beads into columns along x, each of thin slices.
 
-    A column has images of `SLICES` slices at each end, and then a slice of `LANES` far-away
-    places. So a bead's neighbours in it are one stretch, and it is harmless to read past that.
+    A column has periodic images of `SLICES` slices at each end, then `LANES` dummy beads at
+    infinity. So a bead's neighbours in a column are contiguous, and a vector load may overrun them.
     """
     nx, ny, nz = cells
     length = nx + 2 * SLICES + 1
@@ -171,7 +173,10 @@ def _search(
     firsts: np.ndarray,
     counts: np.ndarray,
 ) -> int:
-    """Write each bead's neighbours in a row, as far as there is room. Returns their number."""
+    """Write each bead's neighbours contiguously to `found`, as far as they fit.
+
+    Returns the total number of neighbours, including any that did not fit.
+    """
     (starts, x, y, z, offsets), (nx, ny, nz) = columns, cells
     length, room, reach_squared = nx + 2 * SLICES + 1, len(found) - LANES, np.float32(reach**2)
     around, shifts, count = np.empty(9, np.int64), np.empty(18, np.float32), 0
@@ -218,7 +223,7 @@ def _count_slots(counts: np.ndarray, slots: np.ndarray) -> int:
 def _interleave(
     found: np.ndarray, firsts: np.ndarray, slots: np.ndarray, table: np.ndarray
 ) -> None:
-    """Turn the beads' rows into the table, four slots at a time: both need room past their end."""
+    """Transpose `found` into `table`, four slots at a time. Both arrays need padding at the end."""
     entry = 0
     for group in range(len(slots)):
         for slot in range(0, slots[group], 4):

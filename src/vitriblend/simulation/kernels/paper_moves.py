@@ -69,7 +69,7 @@ def _shift(
     reacted: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
-    """Offer the bond of i the best of the free members, at either of its ends."""
+    """Try to shift either end of i's bond to the free member that gives the lowest energy."""
     k = partner[i]
     best, kept, taken = 0.0, -1, -1
     for j in members:
@@ -94,7 +94,7 @@ def _swap(
     reacted: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
-    """Offer the bonds of i and j the better of their two other pairings."""
+    """Try to swap the bonds of i and j to whichever other pairing has the lower energy."""
     k, m = partner[i], partner[j]
     straight = _weight(x, box, i, j) * _weight(x, box, k, m)
     crossed = _weight(x, box, i, m) * _weight(x, box, k, j)

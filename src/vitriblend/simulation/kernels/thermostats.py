@@ -11,7 +11,7 @@ from vitriblend.simulation.model import TEMPERATURE
 
 @helper
 def _uniform(counter: np.uint64) -> float:
-    """This member of the SplitMix64 sequence, as a number between -1/2 and 1/2."""
+    """Number `counter` of the SplitMix64 sequence, scaled to lie between -1/2 and 1/2."""
     bits = counter * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
@@ -49,7 +49,7 @@ def rescale(
 
 @helper
 def _sum_of_squares(v: np.ndarray, forces: np.ndarray, half: float) -> float:
-    x = y = z = 0.0  # three sums, so that none waits for the last addition
+    x = y = z = 0.0  # independent sums, so that the additions can be pipelined
     for bead in range(len(v) // 3):
         x += (v[3 * bead] + half * forces[3 * bead]) ** 2
         y += (v[3 * bead + 1] + half * forces[3 * bead + 1]) ** 2

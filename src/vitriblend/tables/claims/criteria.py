@@ -1,4 +1,4 @@
-"""What it takes for a claim to agree. Each criterion words itself, so text and test cannot part."""
+"""The criteria for a claim to agree. Each writes its own description, so the two stay in step."""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ class Outcome:
     note: str = ""
 
     def unless(self, *obstacles: str) -> "Outcome":
-        """Untestable for the first obstacle that is not empty. The value stays, as a pointer."""
+        """Mark the outcome untestable if any obstacle is not empty, noting the first one."""
         reason = next(filter(None, obstacles), None)
         return replace(self, verdict=UNTESTABLE, note=reason) if reason else self
 

@@ -151,7 +151,7 @@ def _gelation(evidence: Evidence) -> Iterator[Claim]:
 
 
 def _mean_over_phi(values: pd.Series, errors: pd.Series) -> tuple[float, float]:
-    """These are no repeats of one value, so their scatter is no part of the mean's error."""
+    """The mean and its propagated error. The values differ with phi, so scatter is no error."""
     return (
         (values.mean(), np.linalg.norm(errors) / len(errors)) if len(values) else (np.nan, np.nan)
     )
@@ -225,7 +225,8 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
             evidence.box_obstacle,
         ),
     )
-    # Chosen without the ratio, and with no demand that a gel's chains have moved far.
+    # The selection must not use the variance ratio, which is being tested, nor require mobility,
+    # which a gel lacks.
     runs = evidence.runs
     mixed = runs[(runs.correlation_tail >= PAPERS_TAIL) & runs.stationary & ~runs.coarsening]
     ratio = pooled(mixed.variance_ratio, mixed.variance_ratio_err) if literal else (np.nan, np.nan)

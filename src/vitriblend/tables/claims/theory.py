@@ -118,7 +118,7 @@ def _long_chains() -> Iterator[Claim]:
     s = MANY_STICKERS
     long = Blend(4 * s, 4 * s, s, k=0)
     plain, looped = _plait(long), _plait(replace(long, k=FITTED_K))
-    # The next order is some units over s, so 2% is ample for a right limit and no use to a wrong.
+    # Corrections are of order 1/s, so a correct limit is well within 2% and a wrong one is not.
     for name, place, statement, paper, here in (
         ("plait_p_limit", "Eq. 21", "With no loops, the plait p is 2/s: p s", 2, plain.p * s),
         (
