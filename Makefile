@@ -10,7 +10,7 @@ BENCHMARKS := $(filter-out $(VALIDATION) benchmarks/_%,$(wildcard benchmarks/*.p
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command 'make pins' --group build
 
-.PHONY: run setup report test lint test-slurm benchmark validate pins help unusable
+.PHONY: run setup report test lint docs graph test-slurm benchmark validate pins help unusable
 
 run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comparison
 	@$(RUN) $(ARGS)
@@ -20,7 +20,7 @@ setup: .venv/.installed ## only set up .venv
 report: run ## write results/<preset>/report.html
 	$(RUN) --report 'results/$(PRESET)/report.html' $(ARGS)
 
-test: lint ## lint, type-check and test
+test: lint docs ## lint, type-check, build the manual and test
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: .venv/.installed-dev ## lint and type-check
@@ -30,6 +30,12 @@ lint: .venv/.installed-dev ## lint and type-check
 	$(BIN)/snakemake --lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/.installed-dev ## build the manual into site/, and fail on any warning
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site . site
+
+graph: .venv/.installed-dev ## redraw docs/rule_graph.svg
+	$(BIN)/python docs/site/rule_graph.py docs/rule_graph.svg
 
 test-slurm: .venv/.installed-dev ## test the SLURM profile on a private single-node cluster
 	tests/slurm/cluster.sh $(BIN)/pytest tests/slurm/on_cluster.py $(ARGS)

@@ -25,14 +25,14 @@ COMMANDS = {
 class _Once(argparse.Action):
     """Stores a value, and warns where argparse would drop an earlier one in silence."""
 
-    _first: Any = None
+    _previous: Any = None
 
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: Any, value: Any, flag: str | None = None
     ) -> None:
-        if self._first not in (None, value):
+        if self._previous not in (None, value):
             print(f"{parser.prog}: {flag} is given twice. Only the last counts.", file=sys.stderr)
-        self._first = value
+        self._previous = value
         setattr(namespace, self.dest, value)
 
 

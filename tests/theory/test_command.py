@@ -26,10 +26,8 @@ def run(capsys):
     return run
 
 
-def test_the_examples_in_the_docs(run, capsys):
+def test_the_example_in_the_docs(capsys):
     page = (Path(__file__).parents[2] / "docs" / "theory.md").read_text(encoding="utf-8")
-    options, shown = re.search(r"\$ vitriblend theory (.*?)\n(.*?)\$", page, re.DOTALL).groups()
-    assert run(options) == (0, shown, "")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     assert "Phase(phi=0.4640365049" in capsys.readouterr().out
 

@@ -31,8 +31,9 @@ SIZES = ("crosslinker_size", "stopper_size")
 class Blend:
     """A vitrimer in a homopolymer matrix. Lengths and sizes are volumes, in any one unit.
 
-    With the two sizes the model is the steric one (Eq. 19), and phi counts backbones,
-    cross-linkers and stoppers. Without them it is the phantom one (Eq. 5, Eq. 37).
+    With the two sizes the model is the steric one (Eq. 19), and phi counts backbones, cross-linkers
+    and stoppers. Without them it is the phantom one (Eqs. 5 and 37). The fields are the options of
+    `vitriblend theory`, and a bad one raises InputError.
     """
 
     matrix_length: float

@@ -19,7 +19,10 @@ from vitriblend.theory.stability import Surface
 
 
 class PhaseDiagram:
-    """Each feature is solved when first asked for. ConvergenceError means that one could not be."""
+    """The phase diagram of a `Blend` or a `FreeEnergy`.
+
+    Each feature is solved when first asked for, and raises ConvergenceError if it cannot be.
+    """
 
     def __init__(self, model: Blend | FreeEnergy) -> None:
         self.energy = model.free_energy() if isinstance(model, Blend) else model
@@ -32,7 +35,7 @@ class PhaseDiagram:
 
     @property
     def plait(self) -> Phase | None:
-        """The plait point of lowest p."""
+        """The plait point of lowest p, as a `Phase`, or None."""
         return next(iter(self.plaits), None)
 
     @property
@@ -75,7 +78,7 @@ class PhaseDiagram:
         return next(iter(self.binodal_p(phi)), None)
 
     def tie_line_with(self, dense_p: float) -> TieLine | None:
-        """The tie-line whose dense phase has this p; if several do, the longest."""
+        """The longest `TieLine` whose dense phase has this p, or None."""
         y = logit(checked("dense_p", dense_p, 0, 1))
         found = [
             line
@@ -87,7 +90,7 @@ class PhaseDiagram:
         return TieLine.of(max(found, key=length)) if found else None
 
     def at(self, phi: float, p: float) -> Outcome:
-        """What a blend of this overall composition becomes."""
+        """The `Outcome` for a blend of this overall composition."""
         phi, p = checked("phi", phi, 0, 1), checked("p", p, 0, 1)
         families, triangles = self._solved
         feed = np.array([logit(phi), logit(p)])

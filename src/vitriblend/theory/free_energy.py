@@ -34,7 +34,9 @@ class Local(NamedTuple):
 class FreeEnergy:
     """Ideal mixing and bonding, plus any smooth `excess(log B, p)`.
 
-    `excess` may use arithmetic, and the `exp` and `log` of `vitriblend.theory`.
+    B is the volume fraction of the vitrimer's backbones, and the excess is in kT for each sticker.
+    It may use arithmetic, and the `exp` and `log` of `vitriblend.theory`. `length_ratio` is N / M.
+    `free_volume` and `bonded_volume` are phi / B at p = 0 and at p = 1.
     """
 
     stickers: float

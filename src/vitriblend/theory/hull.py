@@ -22,8 +22,8 @@ THINNEST = 0.01  # height of a three-phase triangle, about one grid cell
 class Facet:
     """A face of the hull."""
 
-    corners: Array  # three rows of (phi, p), in order of phi
-    phases: int  # that coexist on it: 1, 2 or 3
+    corners: Array  #: Three rows of (phi, p), in order of phi.
+    phases: int  #: How many coexist on it: 1, 2 or 3.
 
 
 class Hull:

@@ -69,11 +69,11 @@ class TieLine:
 class Outcome:
     """What becomes of a blend. If it is stable, every field is None."""
 
-    dilute: Phase | None = None
-    dense: Phase | None = None
-    dense_fraction: float | None = None  # of the volume, by the lever rule
-    middle: Phase | None = None  # only where three phases coexist
-    middle_fraction: float | None = None
+    dilute: Phase | None = None  #: The phase with the least vitrimer.
+    dense: Phase | None = None  #: The phase with the most.
+    dense_fraction: float | None = None  #: Its share of the volume, by the lever rule.
+    middle: Phase | None = None  #: The third phase, where three coexist.
+    middle_fraction: float | None = None  #: Its share of the volume.
 
     @property
     def stable(self) -> bool:

@@ -1,0 +1,40 @@
+"""Settings for `make docs`. The source folder is the checkout, so links hold on GitHub too."""
+
+import re
+from pathlib import Path
+
+from vitriblend import __version__
+
+project, release = "vitriblend", __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+root_doc = "README"
+include_patterns = ["README.md", "config/README.md", "docs/*.md", "docs/*.rst"]
+default_role = "literal"
+
+myst_enable_extensions = ["html_image"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 3
+
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+
+html_theme, html_title = "furo", "vitriblend"
+html_show_copyright = html_copy_source = False
+
+
+def add_contents(_app, page, source):
+    """The sidebar lists the pages of the README's last table, in its order."""
+    if page == root_doc:
+        rows = re.findall(r"(?m)^\| \[(.+?)\]\((.+?)\) \|", source[0].split("## Documentation")[1])
+        entries = "\n".join(f"{title} <{path}>" for title, path in rows)
+        source[0] += f"\n```{{toctree}}\n:hidden:\n{entries}\n```\n"
+
+
+def add_index(app, error):
+    if error is None:
+        Path(app.outdir, "index.html").write_bytes(Path(app.outdir, "README.html").read_bytes())
+
+
+def setup(app):
+    app.connect("source-read", add_contents)
+    app.connect("build-finished", add_index)
