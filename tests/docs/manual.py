@@ -24,6 +24,8 @@ def read(page):
 
 
 def blocks(page):
-    for before, language, text in re.findall(r"(?ms)(.*?)^```(\w*)\n(.*?)^```$", read(page)):
+    found = re.findall(r"(?ms)(.*?)^```(\w*)\n(.*?)^```$", read(page))
+    assert 2 * len(found) == read(page).count("```"), f"{page} has a block that would not be run"
+    for before, language, text in found:
         file = re.search(r"saved\sas\s`(.+?)`", before.strip().split("\n\n")[-1])
         yield Block(language, text, file and file[1])

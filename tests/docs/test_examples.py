@@ -1,4 +1,7 @@
-"""Every code block of the manual runs, in a checkout whose quick preset is the tiny config."""
+"""The manual's code blocks run, in a checkout whose quick preset is the tiny config.
+
+`apt-get` is left out, and so are `text` blocks other than the LAMMPS commands of analyse.md.
+"""
 
 import re
 import shlex
@@ -81,6 +84,7 @@ def test_the_pages_blocks_run(page, checkout):
             lines = block.text.replace("\\\n", " ").splitlines()
             shell("\n".join(map(affordable, lines)), checkout)
         elif block.language == "console":
+            assert block.text.startswith("$ ")
             for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", block.text):
                 printed = shell(command, checkout)
                 assert printed == shown or not shown

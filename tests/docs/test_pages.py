@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tomllib
 
-import pytest
 from docs.manual import PAGES, read
 from projects import CHECKOUT
 
@@ -48,6 +47,6 @@ def test_the_maintainers_table_has_the_layers_that_are_enforced():
     assert ["__main__", *named] == re.findall(r"\w+", " ".join(contract["layers"]))
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_the_paper_is_cited_as_its_reader_sees_it(page):
-    assert not re.findall(r"\b(?:eq|fig|sec|apx):\w+", read(page))
+def test_the_paper_is_cited_as_its_reader_sees_it():
+    for page in (*PAGES, "docs/api.rst", *CHECKOUT.glob("workflow/report/*.rst")):
+        assert not re.findall(r"\b(?:eq|fig|sec|subsec|apx):\w+", read(page)), page

@@ -30,7 +30,7 @@ def gaussian_k(
 
 
 def loop_excess(log_backbone: Number, p: Number, k: float, loops: str) -> Number:
-    """What loops add to the free energy per backbone: Eq. 5 less Eq. 3, with q put in.
+    """What loops add to the free energy per sticker: Eq. 5 less Eq. 3, with q put in.
 
     The odds against a bond being a loop, (p - q) / q, are 2 B / k for the linear q and
     (2 - q) B / k for the exact one. That leaves no logarithm of p - q, which vanishes with B.
