@@ -48,6 +48,7 @@ slabs:
   points: []
   chains: 1000
   aspect: 3
+  damping: null
   settle_steps: 20000
   production_steps: 20000
 

@@ -36,6 +36,7 @@ CHANGES = {
     **{f"sampling.{name}_every": 50 for name in ("exchange", "frame", "checkpoint")},
     **{"grid.p": [0.1, 0.3, 0.6], "second_start.from_p": 0.3, "slabs.aspect": 2.5},
     **{"small_boxes.chains": 24, "small_boxes.p": [0.4], "slabs.chains": 64},
+    "slabs.damping": 10,
     **{f"{box}.{key}": 800 for box in ("small_boxes", "slabs") for key in LENGTHS},
 }
 

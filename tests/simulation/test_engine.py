@@ -54,10 +54,12 @@ def test_forces_and_pressure_equal_stock_lammps_and_invariants_hold(ranks, asked
         assert np.isin(end.state.crosslinks, end.state.sticker_beads(end.state.vitrimer)).all()
 
 
-@pytest.mark.parametrize("method", ["paper", "fast"])
-def test_exchange_keeps_the_temperature(method, forces):
+@pytest.mark.parametrize(
+    ("method", "thermostat"), [("paper", "langevin"), ("fast", "csvr"), ("fast", "langevin")]
+)
+def test_exchange_keeps_the_temperature(method, thermostat, forces):
     stage = protocol(method).exchange("production", 12000, None)
-    stage = replace(stage, checkpoint_every=12000, frame_every=50)
+    stage = replace(stage, thermostat=thermostat, checkpoint_every=12000, frame_every=50)
     with Engine(cured_blend(), forces=forces) as engine:
         rows = run_segment(engine, stage, Segment(cured_blend(), 0)).rows
     assert np.mean([row["temperature"] for row in rows]) == pytest.approx(1, abs=0.01)

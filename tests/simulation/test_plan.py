@@ -63,6 +63,17 @@ def test_fast_sweep_survives_a_new_phi_and_a_longer_production():
     assert upper.source == "mixed/phi0.500/replica1/p0.200/settle.npz"
 
 
+def test_damping_gives_only_the_long_boxes_a_thermostat_for_each_bead():
+    changes = {"slabs": {"points": [{"phi": 0.4, "p": 0.8}], "damping": 10}}
+    damped = {
+        (job.label.split("/")[0], stage.name, stage.damping)
+        for job in plan.jobs(load(overrides=changes)).values()
+        for stage in job.stages
+        if stage.moves and stage.thermostat == "langevin"
+    }
+    assert damped == {(s, name, 10) for s in ("sharp", "soft") for name in ("settle", "production")}
+
+
 def test_no_slab_start_inherits_from_a_run_that_could_dissolve_it():
     jobs = plan.jobs(small_config(grid={"p": [0.5, 0.8, 0.9]}, second_start={"from_p": 0.8}))
     by_output = {job.output: job for job in jobs.values()}

@@ -182,7 +182,7 @@ properties:
   slabs:
     type: object
     additionalProperties: false
-    required: [points, chains, aspect, settle_steps, production_steps]
+    required: [points, chains, aspect, damping, settle_steps, production_steps]
     properties:
       points: &points
         description: State points at which long boxes measure a tie-line.
@@ -199,6 +199,11 @@ properties:
         type: number
         minimum: 1
         maximum: 20
+      damping:
+        description: The time of a Langevin thermostat, in tau, in place of rescaling the whole box.
+        type: [number, "null"]
+        minimum: 0.1
+        maximum: 1000
       settle_steps: *settle_steps
       production_steps: *measured_steps
 

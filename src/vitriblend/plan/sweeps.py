@@ -95,6 +95,7 @@ class _Sweep:
         self.system = config["system"]
         self.section = config[self.kind.box.section]
         self.on_grid = self.kind.box.section == MAIN.section  # so `stages` gives its lengths
+        self.damping = self.section.get("damping")
         self.vitrimer, self.homopolymer = chain_counts(
             self.system, self.section["chains"], self.phi
         )
@@ -169,6 +170,8 @@ class _Sweep:
         if not self.on_grid:
             steps, least = self.section[f"{name}_steps"], None
         stage = protocol.exchange(name, factor * steps, least and factor * least, umbrella)
+        if self.damping:
+            stage = replace(stage, thermostat="langevin", damping=self.damping)
         every = self.section.get("frame_every", self.config["sampling"]["frame_every"])
         return replace(stage, frame_every=factor * every, every=self._value(self.kind.exchange_key))
 
@@ -213,6 +216,7 @@ class _Sweep:
             keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]
             if not self.on_grid:
                 keys = [f"{section}.{rule}_steps", *(k for k in keys if not k.endswith("steps"))]
+            keys += [f"{section}.damping"] if self.damping else []
             frames = section if "frame_every" in self.section else "sampling"
             return [*keys, f"{frames}.frame_every", self.kind.exchange_key, "sampling.tolerance"]
         melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
