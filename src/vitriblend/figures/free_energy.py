@@ -91,7 +91,9 @@ def _against_p(axes: Axes, points: pd.DataFrame, colours: Colours, fit: pd.Serie
     _dots(axes, points, colours, points.p_midpoint, values, errors)
     for phi, rows in points.assign(y=points.constant_fit / mean_field).groupby("phi"):
         axes.plot(rows.p_midpoint, rows.y, color=colours[phi], linewidth=0.8, zorder=1)
-    axes.set(xlim=(0, 1), xlabel=panels.CONVERSION, title="What is left to fit")
+    shown = values[points.fitted]  # an unrelaxed run may be far off, and would flatten the rest
+    axes.set_ylim(0.9 * shown.min(), 1.15 * shown.max())
+    axes.set(xlim=(0, 1), xlabel=panels.CONVERSION, title="Departure from mean field")
 
 
 def _unbonded(axes: Axes, points: pd.DataFrame, colours: Colours, fit: pd.Series) -> None:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from vitriblend.figures import style
 
 STARTS = {"sharp": (style.BLUE, "-"), "soft": (style.VERMILION, "--")}
-MOST_COLUMNS = 3
+MOST_COLUMNS = 4
 LEAST_PHI_FOR_P = 0.05  # below it a layer has too few stickers for a p of its own
 
 
@@ -32,7 +32,9 @@ def draw(profiles: pd.DataFrame, tie_lines: pd.DataFrame) -> Figure:
             axes.set(ylabel=f"local {label}", ylim=(-0.03, 1.03))
             axes.set_xlim(layers.z.min(), layers.z.max())
         pair[0].tick_params(labelbottom=False)
-        pair[1].set_xlabel(r"$z$ from the slab's centre ($\sigma$)")
+        pair[1].set_xlabel(r"$z$ from the centre ($\sigma$)")
+    for axes in grid[:, 1:].flat:
+        axes.set_ylabel("")
     for pair in pairs[len(points) :]:
         for axes in pair:
             axes.remove()
