@@ -1,7 +1,7 @@
 """The temperatures of a slab's two phases under the fast moves, with each thermostat.
 
-The box has 1250 chains and is 90 sigma long. The trial at half the time step shows that the heat which
-the moves draw is an error of the integration.
+The box has 1250 chains and is 90 sigma long. The trial at half the time step shows that the heat
+which the moves draw is an error of the integration.
 """
 
 from dataclasses import replace
