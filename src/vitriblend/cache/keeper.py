@@ -1,7 +1,7 @@
 """Decides which jobs run, by the identity of what is stored, and records those that finish."""
 
 import os
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -158,30 +158,28 @@ class Keeper:
         """Say what becomes of the stored simulations if these steps run."""
         for note, count in self._simulations.adopted.items():
             self._say(f"{count} simulations are of an earlier release. Each is {note}.")
-        faults: Counter[str] = Counter()
+        outdated: list[Found] = []
         for step in steps:
             found = self._found.get(self._names(step.outputs)[0], Found())
             if found.damaged:
                 self._damage.append(found.fault)
             elif found.fault:
-                faults[found.fault] += 1
+                outdated.append(found)
         for line in self._damage[:MOST_NAMED]:
             self._say(f"{line}.")
         if unnamed := len(self._damage[MOST_NAMED:]):
             self._say(f"So are {unnamed} more files.")
         if self._returns:
             self._say(f"{self._returns} simulations of this config return from {set_aside.FOLDER}.")
-        if faults:
-            lines = {line: None for fault in faults for line in fault.split("; ")}
-            by_key = {line.split(" was ")[0]: f"  {line}" for line in reversed(lines)}
+        if outdated:
+            causes: dict[str, str] = {}  # the first sentence about each key
+            for found in outdated:
+                for key, sentence in (found.changes or {found.fault: found.fault}).items():
+                    causes.setdefault(key, sentence)
             self._say(
-                "\n".join(
-                    [
-                        f"{faults.total()} finished simulations are not those of this config:",
-                        *reversed(by_key.values()),
-                        f"Each is moved to {self._results / set_aside.FOLDER} as its job starts.",
-                    ]
-                )
+                f"{len(outdated)} finished simulations are not those of this config:\n"
+                + "".join(f"  {sentence}\n" for sentence in causes.values())
+                + f"Each is moved to {self._results / set_aside.FOLDER} as its job starts."
             )
 
     def starting(self, step: Step) -> None:

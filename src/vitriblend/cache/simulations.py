@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -25,6 +25,7 @@ class Found:
     record: Record | None = None
     fault: str = ""
     damaged: bool = False
+    changes: dict[str, str] = field(default_factory=dict)  # a sentence for each changed config key
 
 
 class Simulations:
@@ -50,7 +51,9 @@ class Simulations:
         except archive.DamagedFileError:
             return self._damaged(job, first)
         if record.identity != job.identity:
-            return Found(record, "; ".join(_differences(record, job)) or "made by another release")
+            changes = dict(_changes(record, job))
+            maker = "config" if changes else "release"
+            return Found(record, f"made by another {maker}", changes=changes)
         for name, checksum in present.items():
             if name not in record.outputs and _can_be_read(self._results / name):
                 record = self.unsaved[first] = replace(
@@ -123,8 +126,8 @@ def _can_be_read(path: Path) -> bool:
         return False
 
 
-def _differences(record: Record, job: plan.Job) -> Iterator[str]:
+def _changes(record: Record, job: plan.Job) -> Iterator[tuple[str, str]]:
     for key in {**record.settings, **job.settings}:
         old, new = (json.dumps(side.settings.get(key, "default")) for side in (record, job))
         if old != new:
-            yield f"{key} was {old}, and is now {new}"
+            yield key, f"{key} was {old}, and is now {new}"
