@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from vitriblend.plan import Job
+from vitriblend.plan.protocol import Config
 
 # Requests to a scheduler, which must be safe on any machine.
 SNAKEMAKE_MB = 500  # the three Snakemake processes that the SLURM plugin runs around a job
@@ -15,6 +16,10 @@ KERNEL_GAIN = 5  # in speed, over LAMMPS's own styles on one rank
 START_MINUTES = 10
 CURE_SHARE = 0.01  # of cure.max_steps, which is a cap: how long curing takes is not known ahead
 
+# Overheads, in bead-steps of LAMMPS's own styles, so that they scale with the processor's speed.
+START_UP = 8e6  # of each job's process
+MEASURING = 6  # one bead in one frame
+
 # Bytes for each bead, and for each file.
 STATE, STORED_FRAME, XTC_FRAME, DATA_FILE = 24.5, 12.3, 5, 95
 FILE = 3000
@@ -24,6 +29,12 @@ MEASUREMENT_FILE = 60_000
 def uses_kernel(ranks: int, forces: str) -> bool:
     """Whether the kernel supplies the forces, in any box of a usual size."""
     return ranks == 1 and forces != "lammps"
+
+
+def kernel_gain(config: Config) -> int:
+    """How many of the config's steps take the time of one with LAMMPS's own styles."""
+    asked = config["resources"]
+    return KERNEL_GAIN if uses_kernel(asked["ranks"], asked["forces"]) else 1
 
 
 def memory_mb(job: Job, ranks: int) -> int:

@@ -7,10 +7,7 @@ from vitriblend import plan
 from vitriblend.execution import costs
 from vitriblend.plan.protocol import Config
 
-# Overheads, in bead-steps of LAMMPS's own styles, so that they scale with the processor's speed.
-START_UP = 8e6  # of each job's process
-MEASURING = 6  # one bead in one frame
-FIGURES = 5e8  # the theory, the tables and the figures
+FIGURES = 5e8  # the theory, the tables and the figures, in the unit of `costs.START_UP`
 
 
 @dataclass(frozen=True)
@@ -28,19 +25,18 @@ class Estimate:
 def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimate:
     """`speeds` has seconds a bead-step by method and rule. Curing is left out, being unknown."""
     jobs = plan.jobs(config).values()
-    ranks, forces = config["resources"]["ranks"], config["resources"]["forces"]
-    gain = costs.KERNEL_GAIN if costs.uses_kernel(ranks, forces) else 1
-    unit = gain * speeds["fast", "equilibrate"]
+    unit = costs.kernel_gain(config) * speeds["fast", "equilibrate"]
     most = least = FIGURES * unit
     finished_at: dict[str | None, float] = {None: 0.0}
     for job in jobs:
         step = job.beads * speeds.get((job.method, job.rule), 0.0)
-        fixed = unit * (START_UP + MEASURING * job.beads * job.frames)
+        fixed = unit * (costs.START_UP + costs.MEASURING * job.beads * job.frames)
         if job.rule == "production":
-            fixed += unit * START_UP  # the job that measures it
+            fixed += unit * costs.START_UP  # the job that measures it
         most += fixed + step * job.steps
         least += fixed + step * costs.fewest_steps(job)
         finished_at[job.output] = finished_at[job.source] + fixed + step * job.steps
+    ranks = config["resources"]["ranks"]
     outputs, checkpoints = costs.disk_bytes(jobs)
     if not config["resources"]["keep_checkpoints"]:
         checkpoints = max(costs.disk_bytes([job])[1] for job in jobs)  # of each job that is running

@@ -11,22 +11,21 @@ from vitriblend.plan.protocol import Config
 if TYPE_CHECKING:
     from vitriblend.cache.keeper import Step
 
-START_UP, BEAD_STEP, BEAD_FRAME = 1.2, 2e-7, 1e-6  # seconds; BEAD_STEP is with LAMMPS's styles
+BEAD_STEP = 2e-7  # seconds, with LAMMPS's own styles
 SCRIPT = 2.0
 SOLVING = {"theory_examples.py": 15.0, "free_energy_tables.py": 12.0, "claims.py": 5.0}
 
 
 def weigher(results: str, config: Config, planned: Iterable[plan.Job]) -> Callable[["Step"], float]:
     jobs = {job.files[0]: job for job in planned}
-    asked = config["resources"]
-    gain = costs.KERNEL_GAIN if costs.uses_kernel(asked["ranks"], asked["forces"]) else 1
+    gain = costs.kernel_gain(config)
 
     def seconds(step: "Step") -> float:
         if step.script is None:
             job = jobs[os.path.relpath(step.outputs[0], results)]
-            return START_UP + BEAD_STEP / gain * job.beads * job.steps
+            return BEAD_STEP * (costs.START_UP + job.beads * job.steps / gain)
         read = (jobs.get(os.path.relpath(name, results)) for name in step.inputs)
         frames = sum(job.beads * job.frames for job in read if job)
-        return SOLVING.get(step.script.name, SCRIPT) + BEAD_FRAME * frames
+        return SOLVING.get(step.script.name, SCRIPT) + BEAD_STEP * costs.MEASURING * frames
 
     return seconds
