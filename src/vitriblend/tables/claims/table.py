@@ -21,7 +21,7 @@ COLUMNS = [
     "category",
     "place",
 ]
-# For the column `source`: each place's label in the paper's LaTeX.
+# For the column `source`: each place's label in the paper's LaTeX, where it has one.
 _LABELS = {
     "Section 1": "sec:intro",
     "Section 2.2": "sec:nn",
@@ -46,7 +46,7 @@ _LABELS = {
 def claims_table(evidence: Evidence) -> pd.DataFrame:
     rows = [
         {"claim": claim.statement, "name": claim.name, "kind": kind, "place": claim.place}
-        | {"source": _LABELS[claim.place], "category": claim.category}
+        | {"source": _LABELS.get(claim.place, ""), "category": claim.category}
         | asdict(claim.outcome)
         for kind, claims in (
             ("simulation", simulation_claims(evidence)),
