@@ -6,11 +6,11 @@
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from analysis.lammps_files import lammps_in
 from docs.manual import PAGES, blocks
 from projects import CHECKOUT, TINY, call
 
@@ -71,9 +71,8 @@ def checkout(tmp_path_factory):
 
     shutil.copy(next(folder.glob("results/quick/**/final.data")), folder / "blend.data")
     (bond_lists,) = (block.text for block in blocks("docs/analyse.md") if block.language == "text")
-    (folder / "in.blend").write_text(f"{A_USERS_SIMULATION}{bond_lists}run 8000\n")
-    script = "from mpi4py import MPI; import lammps; lammps.lammps().file('in.blend')"
-    subprocess.run([sys.executable, "-c", script], cwd=folder, check=True, capture_output=True)
+    with lammps_in(folder) as lmp:
+        lmp.commands_string(f"{A_USERS_SIMULATION}{bond_lists}run 8000\n")
     return folder
 
 
