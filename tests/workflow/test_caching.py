@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from projects import SIMULATION_RULES, Project, simulations
 
@@ -111,6 +112,18 @@ def test_deleted_trajectories_are_not_missed_until_the_config_changes(copied):
     shutil.rmtree(copied.results / "simulations")
     assert copied.plan() == {}
     assert set(simulations(copied.plan(seed=2))) == SIMULATION_RULES
+
+
+def test_a_part_brought_as_measurements_joins_the_rest_of_the_grid(finished, new_project):
+    other, grid = new_project(), {"phi": [0.3, 0.5]}
+    for folder in ("measurements", "records/measurements"):
+        shutil.copytree(finished.results / folder, other.results / folder)
+    other.run("state_points", "--cores", "2", grid=grid)
+    assert [path.name for path in (other.results / "simulations/mixed").iterdir()] == ["phi0.300"]
+    points = pd.read_csv(other.results / "tables/state_points.csv")
+    assert set(points.phi) == {0.3, 0.5}
+    brought = pd.read_csv(finished.results / "tables/state_points.csv")
+    assert list(points[points.phi == 0.5].variance) == list(brought.variance)
 
 
 def test_a_deleted_melt_is_made_for_a_new_phi_and_the_old_points_stand(copied):
