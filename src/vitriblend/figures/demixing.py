@@ -26,11 +26,13 @@ def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, setting: Setting) -> F
     if shape < 0.7:
         figure = style.new_figure(style.COLUMN, 2.75 + 5.9 * shape)
         *boxes, plot = figure.subplots(3, sharex=True, height_ratios=(shape, shape, 0.4))
+        gap = " "
     else:
         figure = style.new_figure(style.PAGE, 2.9)
         *boxes, plot = figure.subplots(1, 3)
+        gap = "\n"  # a third of the page is too narrow for a title of one line
     for axes, cut, moment in zip(boxes, (first, last), ("Mixed start", "End"), strict=True):
-        _picture(axes, cut, f"{moment}: {_caption(cut, setting)}")
+        _picture(axes, cut, f"{moment}:{gap}{_caption(cut, setting)}")
     for moment, rows in profiles.groupby("moment"):
         plot.plot(rows.x, rows.local_phi, **_CURVES[str(moment)])
     plot.set(xlim=(0, first.width.iloc[0]), ylim=(0, 1), xlabel=r"Position ($\sigma$)")
