@@ -1,44 +1,10 @@
-"""The results that the manual quotes are those of docs/data/."""
-
-import re
+"""The README's findings, and the binodal on the results page, are those of docs/data/."""
 
 import numpy as np
-import pandas as pd
-from docs.manual import read
-from projects import CHECKOUT
+from docs.quotes import assert_quotes, cells, section, span, table, value
 
 BOXES = {"small_boxes_isobaric": "fixed pressure", "small_boxes": "fixed density"}
 THEORIES = ("theory_measured_k", "theory")
-
-
-def table(name):
-    return pd.read_csv(CHECKOUT / "docs" / "data" / f"{name}.csv")
-
-
-def section(page, title):
-    return read(page).split(f"\n## {title}\n")[1].split("\n## ")[0]
-
-
-def value(row, key, digits=2):
-    error = row[f"{key}_err"]
-    return f"{row[key]:.{digits}f}" + ("" if np.isnan(error) else f" ± {error:.{digits}f}")
-
-
-def span(values, digits=2):
-    return f"{min(values):.{digits}f} to {max(values):.{digits}f}"
-
-
-def cells(*entries):
-    return f"| {' | '.join(entries)} |"
-
-
-def assert_quotes(text, quotes):
-    """The text has each quote, and no decimal number outside them."""
-    text = " ".join(text.split())
-    for quote in quotes:
-        assert quote in text
-        text = text.replace(quote, "", 1)
-    assert not re.findall(r"\d\.\d+", text), "Each result needs a quote from docs/data/."
 
 
 def compared(feature):
