@@ -151,6 +151,17 @@ def test_starts_have_the_planned_contrast(matrix_length):
     assert stopping.long_wave_share(replace(state, vitrimer=np.ones_like(state.vitrimer))) == 0
 
 
+def test_an_overfull_sharp_slab_takes_its_chains_in_an_order_that_no_processor_changes():
+    state = melt.build([[2000, 20]], 0.85, 3, "mixed", seed=1)
+    z = state.positions[:, 2].astype(float).reshape(-1, 20).mean(axis=1) / state.box[2]
+    overfull = 0
+    for count in range(200, 2000, 200):
+        inside = np.flatnonzero(np.abs(z % 1 - 0.5) < count / 4000)
+        overfull += len(inside) > count
+        assert melt.label(state, count, STICKERS, "sharp", seed=1).vitrimer[inside[:count]].all()
+    assert overfull
+
+
 def test_a_drifting_short_or_suspiciously_quiet_series_is_not_precise():
     noise = np.random.default_rng(0).normal(0.005, 0.001, 24)
     assert stopping.is_precise(noise, 0.001)

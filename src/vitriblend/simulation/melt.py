@@ -77,7 +77,9 @@ def label(state: State, count: int, stickers: Sequence[int], start: str | None, 
         share = start_profile(start, count / chains, z / state.chain_lengths / state.box[2])
         # Pareto sampling: exactly `count` chains, each chosen with about its share.
         draw = np.random.default_rng(seed).random(chains)
-        order = np.argsort(draw / (1 - draw) * (1 - share) / np.maximum(share, 1e-300))
+        rank = draw / (1 - draw) * (1 - share) / np.maximum(share, 1e-300)
+        # Chains inside a sharp slab tie, and NumPy's default sort orders ties by the processor.
+        order = np.argsort(rank, kind="stable")
     vitrimer = np.zeros(chains, bool)
     vitrimer[order[:count]] = True
     return replace(state, stickers=np.array(stickers, np.int32), vitrimer=vitrimer)
