@@ -63,6 +63,13 @@ def test_the_comparison_with_fast_counts_errors():
     assert (set(table.p), table.errors_apart["rmw"]) == ({0.5}, 0)
 
 
+@pytest.mark.parametrize(("stationary", "mobile"), [(True, False), (False, True)])
+def test_the_comparison_tells_a_flat_run_from_a_renewed_one(stationary, mobile):
+    runs = run_table([run(stationary=stationary, mobile=mobile)])
+    table = kinetics.against_equilibrium(runs, points_of([run()]))
+    assert (set(table.settled), set(table.mobile)) == ({stationary}, {mobile})
+
+
 def test_the_preset_runs_four_points_and_one_of_them_at_the_papers_rate_too():
     jobs = plan.jobs(load(files.preset_files("kinetics")))
     runs = {label: job for (rule, label), job in jobs.items() if rule == "production"}

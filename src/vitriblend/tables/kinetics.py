@@ -107,7 +107,11 @@ def _reached(law: tuple[float, float, float], rise: float) -> float:
 
 
 def against_equilibrium(runs: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
-    """Each point's values beside those of the `fast` method. They should agree once `settled`."""
+    """Each point's values beside those of the `fast` method.
+
+    They should agree once the runs are `settled` and `mobile`. A run that is only settled can
+    look flat while the longest waves of its composition have yet to relax.
+    """
     known: Mapping[tuple, Any] = equilibrium.set_index(["phi", "p"]).to_dict("index")
     rows = []
     for point, group in runs[runs.start == MIXED.name].groupby(["phi", "p"]):
@@ -116,6 +120,6 @@ def against_equilibrium(runs: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.Dat
             here = pooled(group[key], group[f"{key}_err"])
             fast = known[point][key], known[point][f"{key}_err"]
             apart = (here[0] - fast[0]) / (np.hypot(here[1], fast[1]) or np.nan)
-            rows.append((*point, key, *here, *fast, apart, settled))
-    values = ["here", "here_err", "fast", "fast_err", "errors_apart", "settled"]
+            rows.append((*point, key, *here, *fast, apart, settled, group.mobile.all()))
+    values = ["here", "here_err", "fast", "fast_err", "errors_apart", "settled", "mobile"]
     return pd.DataFrame(rows, columns=["phi", "p", "quantity", *values])
