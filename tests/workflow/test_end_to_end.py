@@ -1,6 +1,7 @@
 """The whole workflow on the tiny config, from the installed wheel."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -58,6 +59,16 @@ def test_theory_comes_first_and_the_run_ends_by_naming_the_final_figure(first_ru
     output = first_run[1]
     assert output.index("rule phase_diagram:") < output.index("rule push_off:")
     assert "figures/comparison.p" in output.rpartition("(100%) done")[2]
+
+
+def test_the_longest_production_run_starts_first(new_project):
+    output = new_project().run(
+        *("simulations", "--cores", "1"),
+        grid={"p": [0.1, 0.2, 0.3]},
+        regions=[{"p": 0.2, "production": 3}, {"p": 0.3, "production": 2}],
+    )
+    started = re.findall(r"rule production:.*?wildcards: run=\S+/p([.\d]+)", output, re.DOTALL)
+    assert started == ["0.200", "0.300", "0.100"]
 
 
 def test_the_disk_estimate_is_near_what_the_run_wrote(finished):

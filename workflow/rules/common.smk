@@ -22,6 +22,7 @@ SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
 DEPARTURES = departures(CONFIG)
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
+MOST_STEPS = max(job.steps for job in JOBS.values())
 TARGETS = []
 ENV = "../envs/vitriblend.yaml"
 QUEUED = internals.is_queued_job(workflow)
@@ -100,6 +101,11 @@ def simulation_command(wildcards, input, threads, resources):
         *([] if CONFIG["resources"]["keep_checkpoints"] else ["--discard-checkpoints"]),
         *(["--queued"] if QUEUED else []),
     ]
+
+
+def longest_first(wildcards):
+    """A priority from 10 to 20, so that no long run is left to finish alone."""
+    return 10 + 10 * planned(wildcards).steps // MOST_STEPS
 
 
 def memory_mb(wildcards, threads, attempt):

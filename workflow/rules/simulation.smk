@@ -77,4 +77,4 @@ use rule push_off as production with:
         f"{SIMULATIONS}/{{run}}/final.data",
     log:
         f"{RESULTS}/logs/{{run}}/production.log",
-    priority: 10
+    priority: longest_first
