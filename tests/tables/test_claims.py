@@ -40,7 +40,7 @@ def evidence_of(runs):
     routes = k_estimates(points, PAPER, [Route("fit", 0.48, 0.02)], synthetic.summary(0.48))
     table = run_table(runs)
     histograms = curves.distribution(runs)
-    return Evidence(PAPER, "", table, points, gel_points(points), routes, histograms)
+    return Evidence(PAPER, table, points, gel_points(points), routes, histograms)
 
 
 @pytest.fixture(scope="module")
@@ -83,8 +83,8 @@ def test_every_simulated_claim_can_fail(evidence):
 def test_what_each_preset_cannot_test(evidence):
     assert having(UNTESTABLE, replace(evidence, setting=FULL)) == NEED_THE_KINETICS
     for preset, untestable in (("paper", set()), ("kinetics", {"settled_by_half_way"})):
-        shortened = replace(evidence, departures=departures(load(preset_files(preset))))
-        assert having(UNTESTABLE, shortened) == untestable
+        setting = replace(PAPER, departures=departures(load(preset_files(preset))))
+        assert having(UNTESTABLE, replace(evidence, setting=setting)) == untestable
     assert having(UNTESTABLE, replace(evidence, setting=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
 
 

@@ -1,5 +1,6 @@
 """The figures of simulations, drawn from tables that have been through the disk."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,8 @@ from matplotlib.text import Text
 from tables import synthetic
 from tables.synthetic import FULL, QUICK, grid, run
 
+from vitriblend.config import load
+from vitriblend.config.files import preset_files
 from vitriblend.figures import bonding_propensity as propensity_figure
 from vitriblend.figures import percolation as percolation_figure
 from vitriblend.figures import stability, style
@@ -19,7 +22,7 @@ from vitriblend.figures import theory as theory_figure
 from vitriblend.figures.binodal import binodal
 from vitriblend.figures.comparison import comparison
 from vitriblend.figures.snapshots import snapshots
-from vitriblend.plan.setting import PAPER
+from vitriblend.plan.setting import PAPER, departures
 from vitriblend.tables import curves, files
 from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
 from vitriblend.tables.gel_points import gel_points, percolation
@@ -111,6 +114,21 @@ def test_every_figure_is_tidy_and_states_its_box_and_method(tables):
         assert_tidy(figure)
         assert "250 chains" in words(figure)
         assert "fast method" in words(figure)
+
+
+def test_every_figure_states_its_departures_from_the_papers_protocol(tables):
+    setting = replace(PAPER, departures=departures(load(preset_files("kinetics"))))
+    for figure in (*single(tables, setting), *per_phi(tables, setting, every=False)):
+        assert_tidy(figure)
+        assert "exchange every 10 steps, not 1,000, and the stages are shorter" in words(figure)
+
+
+def test_the_long_box_has_the_clock_of_the_fast_moves_beside_any_grid(tables):
+    setting = replace(PAPER, departures="Unlike in the paper.")
+    long_box = curves.distribution([run()]).assign(start="demixing")
+    text = words(stability.distribution(long_box, tables.points, setting))
+    assert "Sampling time" in text
+    assert "Unlike" not in text
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,7 @@ from vitriblend.plan.setting import Setting, departures
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"
 TABLES = f"{RESULTS}/tables"
-SETTING = {"method": CONFIG["method"], **CONFIG["system"]}
-DEPARTURES = departures(CONFIG)
+SETTING = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CONFIG))
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 MOST_STEPS = max(job.steps for job in JOBS.values())

@@ -33,7 +33,9 @@ rule demixing:
     conda:
         ENV
     params:
-        setting=SETTING | ({"method": "fast"} if DEMIXING_RUNS else {}),
+        setting=(
+            dict(SETTING, method="fast", departures="") if DEMIXING_RUNS else SETTING
+        ),
     script:
         "../scripts/demixing.py"
 

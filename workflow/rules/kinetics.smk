@@ -42,7 +42,6 @@ rule kinetics:
         ENV
     params:
         setting=SETTING,
-        departures=DEPARTURES,
     script:
         "../scripts/kinetics.py"
 

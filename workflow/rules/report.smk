@@ -50,7 +50,6 @@ rule summary:
     params:
         setting=SETTING,
         folder=Path(RESULTS),
-        departures=DEPARTURES,
     script:
         "../scripts/summary.py"
 

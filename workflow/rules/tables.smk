@@ -134,7 +134,6 @@ rule claims:
         ENV
     params:
         setting=SETTING,
-        departures=DEPARTURES,
     script:
         "../scripts/claims.py"
 

@@ -9,6 +9,6 @@ from vitriblend.tables.pages import claims_page
 
 with logged(snakemake.log[0]):
     setting, tables = Setting(**snakemake.params.setting), read_named(snakemake.input)
-    claims = claims_table(Evidence(setting, snakemake.params.departures, **tables))
+    claims = claims_table(Evidence(setting, **tables))
     write(claims, snakemake.output.table)
     Path(snakemake.output.page).write_text(claims_page(claims, tables["routes"]), encoding="utf-8")

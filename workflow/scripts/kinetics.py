@@ -5,6 +5,5 @@ from vitriblend.plan.setting import Setting
 from vitriblend.tables.files import read_named
 
 with logged(snakemake.log[0]):
-    tables, params = read_named(snakemake.input), snakemake.params
-    figure = kinetics(**tables, setting=Setting(**params.setting), departures=params.departures)
-    save(figure, snakemake.output)
+    tables, setting = read_named(snakemake.input), Setting(**snakemake.params.setting)
+    save(kinetics(**tables, setting=setting), snakemake.output)

@@ -7,10 +7,5 @@ from vitriblend.tables.summary import summary
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params
-    text = summary(
-        **tables,
-        setting=Setting(**params.setting),
-        folder=params.folder,
-        departures=params.departures,
-    )
+    text = summary(**tables, setting=Setting(**params.setting), folder=params.folder)
     Path(snakemake.output[0]).write_text(text, encoding="utf-8")

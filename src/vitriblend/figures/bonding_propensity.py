@@ -32,7 +32,7 @@ def bonding_propensity(
     *grid, overview = figure.subplots(1, 3, width_ratios=(1, 1, 0.75))
     grid[1].sharey(grid[0])
     grid[1].tick_params(labelleft=False)
-    figure.suptitle(panels.box_and_method(setting), fontsize=7, color=style.GREY)
+    panels.head(figure, panels.box_and_method(setting), setting)
     colours = panels.colour_scale(figure, grid, propensities.phi, panels.FRACTION)
     routes = routes.set_index("route")
     for axes, (route, title) in zip(grid, _TITLES.items(), strict=True):

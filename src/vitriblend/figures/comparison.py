@@ -24,6 +24,7 @@ def comparison(
     points: pd.DataFrame, gel: pd.DataFrame, theory: pd.DataFrame, setting: Setting, k: float
 ) -> Figure:
     figure, axes, margin = phase_plane(setting, panels.box_and_method(setting), 0)
+    panels.head(figure, "", setting)
     title = "Simulation"
     if (points.verdict_from == small_box.SOURCE).any():
         title += ", by its\nmeasured binodal"

@@ -37,9 +37,7 @@ def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, setting: Setting) -> F
         plot.plot(rows.x, rows.local_phi, **_CURVES[str(moment)])
     plot.set(xlim=(0, first.width.iloc[0]), ylim=(0, 1), xlabel=r"Position ($\sigma$)")
     plot.set_ylabel(r"Local $\phi$")
-    figure.suptitle(
-        rf"$\phi$ = {first.phi.iloc[0]:g}, {setting.method} method", color=style.GREY, size=7
-    )
+    panels.head(figure, rf"$\phi$ = {first.phi.iloc[0]:g}, {setting.method} method", setting)
     curves = [panels.key(moment, **look) for moment, look in _CURVES.items()]
     panels.legend_below(figure, [*bead_keys(), *curves], most_columns=5)
     return figure
@@ -50,6 +48,7 @@ def animate(beads: pd.DataFrame, setting: Setting, path: str | Path) -> None:
     figure = style.new_figure(4.4, 0.6 + min(4.3 * beads.height.iloc[0] / beads.width.iloc[0], 3))
     figure.set_dpi(_DPI)
     canvas, axes, pictures = FigureCanvasAgg(figure), figure.subplots(), []
+    panels.head(figure, "", setting)
     panels.legend_below(figure, bead_keys())
     for _, cut in beads.groupby("time"):
         axes.clear()

@@ -23,7 +23,6 @@ def kinetics(
     structure: pd.DataFrame,
     growth: pd.DataFrame,
     setting: Setting,
-    departures: str,
 ) -> Figure:
     """Draw the state point of `beads` in every panel.
 
@@ -32,7 +31,7 @@ def kinetics(
     figure = style.new_figure(style.PAGE, 4.9)
     top, bottom = figure.subfigures(2, 1, height_ratios=(2, 2.9), squeeze=False).ravel()
     phi, p = beads.phi.iloc[-1], beads.p.iloc[-1]
-    figure.suptitle(f"{panels.box_and_method(setting)}. {departures}", size=7, color=style.GREY)
+    panels.head(figure, panels.box_and_method(setting), setting)
     times = beads.time.unique()
     for axes, share in zip(top.subplots(1, len(_SHOWN_AT)), _SHOWN_AT, strict=True):
         time = times[np.abs(times - share * times[-1]).argmin()]

@@ -1,5 +1,6 @@
 """What the figures of simulations share: panels that follow the grid, colours and labels."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -23,10 +24,18 @@ MAIN_PHI = 0.5  # the composition of the paper's main figures
 CONVERSION, FRACTION = "Conversion $p$", r"Vitrimer fraction $\phi$"
 WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
+_LETTERS_PER_INCH = 17  # of a heading
 
 
 def box_and_method(setting: Setting) -> str:
     return f"{setting.chains} chains, $L$ = {setting.side:.1f}$\\,\\sigma$, {setting.method} method"
+
+
+def head(figure: Figure, title: str, setting: Setting) -> None:
+    """Head a figure with its title, and below it any departures from the paper's protocol."""
+    below = textwrap.wrap(setting.departures, int(_LETTERS_PER_INCH * figure.get_figwidth()))
+    if lines := [*filter(None, [title]), *below]:
+        figure.suptitle("\n".join(lines), fontsize=7, color=style.GREY)
 
 
 def time_label(setting: Setting) -> str:
@@ -50,7 +59,7 @@ def panel_figure(count: int, setting: Setting, *, sharey: bool = True) -> tuple[
     grid = figure.subplots(rows, columns, sharey=sharey, squeeze=False).ravel()
     for spare in grid[count:]:
         spare.remove()
-    figure.suptitle(box_and_method(setting), fontsize=7, color=style.GREY)
+    head(figure, box_and_method(setting), setting)
     return figure, list(grid[:count])
 
 

@@ -25,7 +25,7 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
     side = 1.6 if columns > 1 else 2.7
     figure = style.new_figure(0.6 + side * columns, 0.8 + (side + 0.25) * rows)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    figure.suptitle(f"{panels.box_and_method(setting)}, mixed start", fontsize=7, color=style.GREY)
+    panels.head(figure, f"{panels.box_and_method(setting)}, mixed start", setting)
     states = points.set_index(["phi", "p"])
     places = product(sorted(beads.phi.unique()), sorted(beads.p.unique()))
     for axes, (phi, p) in zip(grid, places, strict=True):

@@ -1,5 +1,7 @@
 """The paper's three ways to see demixing: distributions, spatial correlation and variance."""
 
+from dataclasses import replace
+
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -26,6 +28,7 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
     if len(shown):
         phi, p = shown.phi.iloc[0], shown.p.iloc[0]
         title = f"The long box, from a mixed start\n$\\phi$ = {phi:g}, raised to $p$ = {p:g}"
+        setting = replace(setting, method="fast", departures="")  # whatever the grid's method
     else:
         (phi,) = panels.compositions(points, every=False)
         p = points.p[points.phi == phi].max()
@@ -35,7 +38,7 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
     starts = shown.groupby("start")
     figure = style.new_figure(style.COLUMN, 0.9 + 1.9 * len(starts))
     grid = figure.subplots(len(starts), sharex=True, squeeze=False).ravel()
-    figure.suptitle(title, fontsize=7, color=style.GREY)
+    panels.head(figure, title, setting)
     for axes, (start, rows) in zip(grid, starts, strict=True):
         mean = rows[rows.time.isna()]
         axes.fill_between(mean.beads, mean.probability, color="0.85", linewidth=0)

@@ -10,7 +10,7 @@ PAPERS_STEPS, PAPERS_EXCHANGE = 10**8, 1000  # of each stage, and between cycles
 
 @dataclass(frozen=True)
 class Setting:
-    """The config's `method` and `system`. The defaults are the paper's."""
+    """The config's `method`, `system` and `departures`. The defaults are the paper's."""
 
     method: str = "paper"
     chains: int = 2000
@@ -18,6 +18,7 @@ class Setting:
     matrix_length: int = 20
     stickers: Sequence[int] = (2, 6, 10, 14, 18)
     density: float = 0.85
+    departures: str = ""
 
     @property
     def beads(self) -> int:
@@ -56,9 +57,9 @@ PAPER = Setting()
 
 
 def departures(config: Mapping[str, Any]) -> str:
-    """How a config's kinetics depart from the paper's, as a sentence; empty if they do not."""
+    """How a run of the paper's moves departs from its protocol, as a sentence, if it does."""
     if config["method"] != "paper":
-        return "The moves are not the paper's, so time has no physical meaning."
+        return ""
     found = []
     if (every := config["sampling"]["exchange_every"]) != PAPERS_EXCHANGE:
         found.append(f"bonds exchange every {every:,} steps, not {PAPERS_EXCHANGE:,}")

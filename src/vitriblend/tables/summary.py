@@ -21,13 +21,12 @@ def summary(
     boxes: pd.DataFrame,
     setting: Setting,
     folder: Path,
-    departures: str = "",
 ) -> str:
     """`boxes` is the one row that sums up the small boxes, and `folder` that of the results."""
     lines = [
         *_demixing(points, histograms, profiles, setting),
         *_verdicts(points, boxes.iloc[0], setting),
-        *[departures] * (setting.method == "paper" and bool(departures)),
+        *filter(None, [setting.departures]),
         "",
         *_claims(claims),
         "",

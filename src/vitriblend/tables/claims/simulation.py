@@ -25,7 +25,6 @@ class Evidence:
     """The tables of a run, and what it simulated."""
 
     setting: Setting
-    departures: str  # from the paper's kinetics
     runs: pd.DataFrame
     points: pd.DataFrame
     gel: pd.DataFrame
@@ -213,7 +212,8 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
 
 
 def _kinetics(evidence: Evidence) -> Iterator[Claim]:
-    literal = evidence.setting.method == "paper"
+    literal, departures = evidence.setting.method == "paper", evidence.setting.departures
+    protocol = "needs the paper's method, exchange rate and length of run"
     # The drift test raises a false alarm in one run of a hundred.
     settled = evidence.runs.stationary.mean() if literal else np.nan
     yield Claim(
@@ -221,8 +221,7 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
         "Section 3.3",
         "Every run has settled by half-way: the share with no drift in the second half",
         between(0.95, None, settled).unless(
-            evidence.departures and "needs the paper's method, exchange rate and length of run",
-            evidence.box_obstacle,
+            "" if literal and not departures else protocol, evidence.box_obstacle
         ),
     )
     # The selection must not use the variance ratio, which is being tested, nor require mobility,
@@ -236,5 +235,5 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
         "Exchange lowers the variance of blends that stay mixed: their mean variance ratio",
         between(None, 1, *ratio)
         .unless("" if literal else "needs the paper's moves", evidence.box_obstacle)
-        .noting(evidence.departures),
+        .noting(departures),
     )
