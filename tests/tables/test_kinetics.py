@@ -5,15 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from tables.synthetic import points_of, run
 
 from vitriblend import plan
 from vitriblend.config import files, load
-from vitriblend.tables import kinetics
+from vitriblend.figures import kinetics as kinetics_figure
+from vitriblend.plan.setting import PAPER
+from vitriblend.tables import curves, kinetics
+from vitriblend.tables.files import read, write
 from vitriblend.tables.state_points import run_table
 
 STEPS = np.linspace(0, 4e6, 101)
-EQUILIBRIUM = pd.DataFrame({"phi": [0.5], "p": [0.95], "variance": [1800.0]})
+EQUILIBRIUM = pd.DataFrame(
+    {"phi": [0.5], "p": [0.95], "variance": [1800.0], "equilibrated": [False]}
+)
 
 
 def growing(start, every, slowdown, amplitude=0.4):
@@ -29,6 +35,34 @@ def test_growth_gives_back_the_exponents_the_slowdown_and_the_time_to_equilibriu
     assert table.domain_exponent.tolist() == pytest.approx([1 / 3] * 2, abs=0.005)
     assert table.slowdown.tolist() == pytest.approx([1, 20], rel=0.03)
     assert table.estimated_steps.tolist() == pytest.approx([1.6e7, 3.2e8], rel=0.04)
+
+
+def test_the_estimates_factor_is_its_scatter_over_noisy_runs():
+    rng, tables = np.random.default_rng(0), []
+    for _ in range(30):
+        series = pd.concat([growing("mixed", 10, 1), growing("second_rate", 1000, 20)])
+        series["variance"] += rng.normal(0, 40, len(series)) * (series.step > 0)
+        tables.append(kinetics.growth(series, EQUILIBRIUM).iloc[1])
+    slow = pd.DataFrame(tables)
+    scatter = np.log(slow.estimated_steps).std()
+    assert np.log(slow.estimate_factor).median() == pytest.approx(scatter, rel=0.5)
+
+
+@pytest.mark.parametrize("mobile", [True, False])
+def test_a_goal_that_fast_did_not_reach_is_not_called_equilibrium(mobile, tmp_path):
+    fast = points_of([run(p=0.95, mobile=mobile)])
+    series = growing("mixed", 10, 1).assign(time=STEPS / 100)
+    write(kinetics.growth(series, fast), tmp_path / "growth.csv")
+    beads = curves.snapshots([run(p=0.95)], fast).assign(time=0.0)
+    structure = series[:2].assign(q=0.5, s=3.0)
+    figure = kinetics_figure.kinetics(
+        beads, series, structure, read(tmp_path / "growth.csv"), PAPER
+    )
+    keys = {text.get_text() for text in figure.findobj(Text)}
+    assert ("fast method, at equilibrium" in keys) == mobile
+    assert ("fast method, not equilibrated" in keys) != mobile
+    compared = kinetics.against_equilibrium(run_table([run(p=0.95)]), fast)
+    assert set(compared.fast_equilibrated) == {mobile}
 
 
 def test_nothing_is_estimated_without_growth_or_without_an_equilibrium_value():

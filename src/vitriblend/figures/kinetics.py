@@ -15,6 +15,10 @@ from vitriblend.plan.setting import Setting
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE)
 _SHOWN_AT = (0, 0.1, 0.35, 1)  # of the run
 _SMOOTHING = 5  # frames
+_GOALS = {  # by whether the fast method reached equilibrium
+    True: ("fast method, at equilibrium", ":"),
+    False: ("fast method, not equilibrated", "-."),
+}
 
 
 def kinetics(
@@ -42,14 +46,12 @@ def kinetics(
     own = structure[(structure.phi == phi) & (structure.p == p) & (structure.start == MIXED.name)]
     _scattering(scattering, own[own.replica == 1])
     series = series[(series.replica == 1) & (series.time > 0)]
-    peaks = series.groupby(["phi", "p"]).variance.mean().sort_values(ascending=False)
+    by_point = series.groupby(["phi", "p"])
+    peaks = by_point.variance.mean().sort_values(ascending=False)
     points = list(dict.fromkeys([(phi, p), *peaks.index]))
-    goals = growth.groupby(["phi", "p"]).equilibrium_variance.first()
     keys: list[Artist] = []
     for point, colour in zip(points, _COLOURS, strict=False):
-        for (start, every), run in series[(series[["phi", "p"]] == point).all(axis=1)].groupby(
-            ["start", "exchange_every"]
-        ):
+        for (start, every), run in by_point.get_group(point).groupby(["start", "exchange_every"]):
             label = r"$\phi$ = {:g}, $p$ = {:g}".format(*point)
             look: panels.Look = {"color": colour, "linewidth": 1, "linestyle": "-"}
             if start != MIXED.name:
@@ -58,16 +60,25 @@ def kinetics(
                 smooth = run[column].rolling(_SMOOTHING, center=True, min_periods=1).mean()
                 axes.plot(run.time, smooth, **look)
             keys.append(panels.key(label, **look))
-        if np.isfinite(goal := goals.get(point, np.nan)):
-            variance.axhline(goal, color=colour, linestyle=":", linewidth=0.9)
-    if goals.notna().any():
-        keys.append(panels.key("equilibrium, by the fast method", linestyle=":", linewidth=0.9))
+    keys += _goals(variance, growth, dict(zip(points, _COLOURS, strict=False)))
     size.set(xscale="log", xlabel=panels.time_label(setting), ylabel=r"Domain size ($\sigma$)")
     variance.set(
         xscale="log", xlabel=panels.time_label(setting), ylabel="Variance of subdomain counts"
     )
     bottom.legend(handles=keys, loc="outside lower center", ncols=3)
     return figure
+
+
+def _goals(axes: Axes, growth: pd.DataFrame, colours: dict[tuple, str]) -> list[Artist]:
+    """Draw the variance that the fast method found at each point that has a colour."""
+    goals = growth.dropna(subset="equilibrium_variance").drop_duplicates(["phi", "p"])
+    keys: dict[str, Artist] = {}
+    for goal in goals.itertuples():
+        if colour := colours.get((goal.phi, goal.p)):
+            label, dashes = _GOALS[goal.fast_equilibrated]
+            axes.axhline(goal.equilibrium_variance, color=colour, linestyle=dashes, linewidth=0.9)
+            keys[label] = panels.key(label, linestyle=dashes, linewidth=0.9)
+    return list(keys.values())
 
 
 def _scattering(axes: Axes, rows: pd.DataFrame) -> None:

@@ -1,12 +1,13 @@
 """Demixing in time, by the paper's own moves: growth, and how far it is from equilibrium."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vitriblend.analysis.measurement import Measurement
+from vitriblend.analysis.measurement import Estimate, Measurement
+from vitriblend.analysis.statistics import estimate
 from vitriblend.plan.kinds import MIXED
 from vitriblend.tables.averages import pooled
 
@@ -46,8 +47,20 @@ def structure_in_time(runs: Sequence[Measurement]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def power_law(steps: np.ndarray, values: np.ndarray) -> tuple[float, float, float]:
-    """The exponent, its error, and the value at the last step. NaN if a mean is not positive."""
+class Law(NamedTuple):
+    """A power of the step, which has the value `level` at the step `last`."""
+
+    exponent: float
+    error: float  # of the exponent
+    level: float
+    last: float
+
+    def step_at(self, value: float) -> float:
+        return self.last * (value / self.level) ** (1 / self.exponent)
+
+
+def power_law(steps: np.ndarray, values: np.ndarray) -> Law:
+    """The fitted law, which is NaN if a bin's mean is not positive."""
     late = steps >= FITTED_SHARE * steps[-1]
     bins = pd.cut(np.log(steps[late] / steps[-1]), BINS)
     means = (
@@ -56,9 +69,9 @@ def power_law(steps: np.ndarray, values: np.ndarray) -> tuple[float, float, floa
         .mean()
     )
     if len(means) < 4 or not (means.y > 0).all():
-        return np.nan, np.nan, np.nan
+        return Law(np.nan, np.nan, np.nan, steps[-1])
     (exponent, level), covariance = np.polyfit(np.log(means.x), np.log(means.y), 1, cov=True)
-    return exponent, np.sqrt(covariance[0, 0]), np.exp(level)
+    return Law(exponent, np.sqrt(covariance[0, 0]), np.exp(level), steps[-1])
 
 
 def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
@@ -68,58 +81,62 @@ def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
     is assumed to follow the law of the main run at its point, slowed by a factor that is measured
     over its second half.
     """
-    goals = equilibrium.set_index(["phi", "p"]).variance
-    laws: dict[tuple, tuple[float, float, float]] = {}
+    known: Mapping[tuple, Any] = equilibrium.set_index(["phi", "p"]).to_dict("index")
+    laws: dict[tuple, Law] = {}
     rows = []
     ordered = series.sort_values("start", key=lambda start: start != MIXED.name, kind="stable")
     for name, run in ordered.groupby(RUN, sort=False):
         row: dict[str, Any] = dict(zip(RUN, name, strict=True))
-        point, steps = (row["phi"], row["p"], row["replica"]), run.step.to_numpy(float)
-        rise = (run.variance - run.variance.iloc[0]).to_numpy()
-        row["domain_exponent"], row["domain_exponent_err"], _ = power_law(
-            steps, run.domain_size.to_numpy()
-        )
-        exponent, error, level = power_law(steps, rise)
-        row |= {"variance_exponent": exponent, "variance_exponent_err": error, "steps": steps[-1]}
-        if row["start"] == MIXED.name and exponent > 2 * error:
-            laws[point] = steps[-1], level, exponent
-        row["equilibrium_variance"] = goals.get(point[:2], np.nan)
+        point, own = (row["phi"], row["p"], row["replica"]), row["start"] == MIXED.name
+        steps, first = run.step.to_numpy(float), run.variance.iloc[0]
+        rise = run.variance.to_numpy() - first
+        size, law = power_law(steps, run.domain_size.to_numpy()), power_law(steps, rise)
+        for key, fit in (("domain", size), ("variance", law)):
+            row |= {f"{key}_exponent": fit.exponent, f"{key}_exponent_err": fit.error}
+        if own and law.exponent > 2 * law.error:
+            laws[point] = law
+        fast = known.get(point[:2], {})
+        goal = fast.get("variance", np.nan)
+        row |= {"steps": steps[-1], "equilibrium_variance": goal}
+        row["fast_equilibrated"] = fast.get("equilibrated")
         late = steps > steps[-1] / 2
-        if point in laws and rise[late].mean() > 0:
-            own = row["start"] == MIXED.name
-            row["slowdown"] = (
-                1 if own else steps[late].mean() / _reached(laws[point], rise[late].mean())
-            )
-            needed = row["equilibrium_variance"] - run.variance.iloc[0]
-            row["estimated_steps"] = row["slowdown"] * _reached(laws[point], max(needed, 0))
+        if point in laws and (risen := estimate(rise[late])).mean > 0:
+            law = laws[point]
+            row["slowdown"] = 1 if own else steps[late].mean() / law.step_at(risen.mean)
+            row["estimated_steps"] = row["slowdown"] * law.step_at(max(goal - first, 0))
+            row["estimate_factor"] = _error_factor(law, risen, goal - first)
         rows.append(row)
     exponents = [f"{name}_exponent{end}" for name in ("domain", "variance") for end in ("", "_err")]
+    estimates = ["slowdown", "estimated_steps", "estimate_factor", "fast_equilibrated"]
     return pd.DataFrame(
-        rows,
-        columns=[*RUN, "steps", *exponents, "equilibrium_variance", "slowdown", "estimated_steps"],
+        rows, columns=[*RUN, "steps", *exponents, "equilibrium_variance", *estimates]
     )
 
 
-def _reached(law: tuple[float, float, float], rise: float) -> float:
-    """The step at which a law reaches this rise."""
-    steps, level, exponent = law
-    return steps * (rise / level) ** (1 / exponent)
+def _error_factor(law: Law, risen: Estimate, needed: float) -> float:
+    """One standard error, as a factor, of the time that the law takes from one rise to another."""
+    if not needed > 0:
+        return np.nan
+    from_exponent = np.log(needed / risen.mean) * law.error / law.exponent
+    return np.exp(np.hypot(from_exponent, risen.error / risen.mean) / law.exponent)
 
 
 def against_equilibrium(runs: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
     """Each point's values beside those of the `fast` method.
 
-    They should agree once the runs are `settled` and `mobile`. A run that is only settled can
-    look flat while the longest waves of its composition have yet to relax.
+    They should agree once the runs are `settled` and `mobile`, if `fast_equilibrated`. A run that
+    is only settled can look flat while the longest waves of its composition have yet to relax.
     """
     known: Mapping[tuple, Any] = equilibrium.set_index(["phi", "p"]).to_dict("index")
     rows = []
     for point, group in runs[runs.start == MIXED.name].groupby(["phi", "p"]):
         settled = bool(group.stationary.all() and not group.coarsening.any())
         for key in COMPARED if point in known else ():
+            flags = settled, group.mobile.all(), known[point]["equilibrated"]
             here = pooled(group[key], group[f"{key}_err"])
             fast = known[point][key], known[point][f"{key}_err"]
             apart = (here[0] - fast[0]) / (np.hypot(here[1], fast[1]) or np.nan)
-            rows.append((*point, key, *here, *fast, apart, settled, group.mobile.all()))
-    values = ["here", "here_err", "fast", "fast_err", "errors_apart", "settled", "mobile"]
-    return pd.DataFrame(rows, columns=["phi", "p", "quantity", *values])
+            rows.append((*point, key, *here, *fast, apart, *flags))
+    values = ["here", "here_err", "fast", "fast_err", "errors_apart"]
+    states = ["settled", "mobile", "fast_equilibrated"]
+    return pd.DataFrame(rows, columns=["phi", "p", "quantity", *values, *states])
