@@ -86,5 +86,6 @@ def _scattering(axes: Axes, rows: pd.DataFrame) -> None:
     colours = colormaps["viridis"](np.linspace(0, 0.9, len(windows)))
     for colour, (time, curve) in zip(colours, windows, strict=True):
         axes.plot(curve.q, curve.s, "o-", color=colour, ms=2.5, lw=1, label=f"{time:,.0f}")
-    axes.set(yscale="log", xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
+    panels.log_y(axes)
+    axes.set(xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
     axes.legend(title=r"up to ($\tau$)", title_fontsize=7, loc="upper right", handlelength=1)

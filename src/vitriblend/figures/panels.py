@@ -13,6 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from vitriblend.figures import style
 from vitriblend.plan.setting import Setting
@@ -81,6 +82,14 @@ def label_edges(panels: Sequence[Axes], x: str, y: str) -> None:
             axes.set_xlabel(x)
         if index % columns == 0:
             axes.set_ylabel(y)
+
+
+def log_y(axes: Axes) -> None:
+    """A logarithmic axis with plain numbers, which suits a range of a decade or two."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def colour_scale(

@@ -6,7 +6,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from vitriblend.figures import panels, style
 from vitriblend.plan.kinds import DEMIXING_RUN
@@ -105,7 +104,8 @@ def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, setting: Settin
         for p, curve in rows.groupby("p"):
             axes.errorbar(curve.q, curve.s, curve.s_err, color=colours[p], lw=1, elinewidth=0.6)
             axes.plot(0, curve.mean_field_s0.iloc[0], color=colours[p], clip_on=False, **diamond)
-        axes.set(yscale="log", xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
+        panels.log_y(axes)
+        axes.set(xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
     keys = [panels.key("from a mixed start", linewidth=1), panels.key("mean field", **diamond)]
     panels.legend_below(figure, keys)
     return figure
@@ -139,9 +139,7 @@ def density_variance(
         axes.margins(x=0)
         axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
         if series.ratio.max() > 10:
-            axes.set_yscale("log")
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axes.yaxis.set_minor_formatter(NullFormatter())
+            panels.log_y(axes)
     reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
     panels.label_edges(grid, panels.time_label(setting), f"Variance / {reference}")
     entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
