@@ -156,6 +156,13 @@ def test_two_phases_are_told_from_a_spike_of_empty_subdomains(evidence, histogra
     assert "bimodal_point" in having(expected, replace(evidence, histograms=pd.DataFrame(rows)))
 
 
+@pytest.mark.parametrize(("growing_at", "noted"), [(0.95, True), (0.9, False)])
+def test_the_peaks_of_a_run_that_still_coarsens_carry_a_note(evidence, growing_at, noted):
+    runs = evidence.runs.assign(coarsening=np.isclose(evidence.runs.p, growing_at))
+    claims = {one.name: one.outcome for one in simulation_claims(replace(evidence, runs=runs))}
+    assert ("still coarsening" in claims["bimodal_point"].note) == noted
+
+
 @pytest.mark.parametrize(
     ("dilute", "dense", "worse", "holds"),
     [
@@ -216,6 +223,7 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
     assert text.startswith(opening)
     assert f"{len(table) - 15} agree, 1 differ, 7 cannot be tested" in text
     assert "differs: In theory, entropy alone" in text
+    assert "here 1; phi = 0.307, p = 0.687)" in text
     assert "only indicative" in text
     assert "Final figure: r/figures/comparison.png" in text
 

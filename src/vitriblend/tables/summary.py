@@ -86,6 +86,7 @@ def _claims(claims: pd.DataFrame) -> Iterator[str]:
     differing = claims[claims.verdict == DIFFERS]
     for claim in differing[differing.category == PHYSICS].itertuples():
         error = f" +- {claim.error:.2g}" if pd.notna(claim.error) else ""
-        yield f"  differs: {claim.claim} (paper {claim.paper}, here {claim.here:.3g}{error})"
+        note = f"; {claim.note}" if claim.note else ""
+        yield f"  differs: {claim.claim} (paper {claim.paper}, here {claim.here:.3g}{error}{note})"
     misprints, ours = ((differing.category == name).sum() for name in (MISPRINT, OURS))
     yield f"Apart from those: {misprints} misprints, and {ours} findings of our own."

@@ -177,11 +177,14 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
     )
     rows, obstacles = point(0.5, 0.95)
     histogram = of_mixed_start(evidence.histograms[evidence.histograms.time.isna()], rows)
+    growing = of_mixed_start(evidence.runs, rows).coarsening.any()
     yield Claim(
         "bimodal_point",
         "Fig. 5",
         "phi = 0.5, p = 0.95 is bimodal: the share of subdomains in its lesser peak",
-        between(TWO_PEAKS, None, lesser_peak(histogram.probability.to_numpy())).unless(*obstacles),
+        between(TWO_PEAKS, None, lesser_peak(histogram.probability.to_numpy()))
+        .unless(*obstacles)
+        .noting("the run is still coarsening, so this is not its end state" if growing else ""),
     )
 
 
