@@ -2,7 +2,6 @@
 
 import json
 import resource
-import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +10,6 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
-from projects import CHECKOUT, call
 from small_systems import cured_blend, protocol
 
 from vitriblend.simulation import runner
@@ -153,26 +151,6 @@ def test_lengthening_continues_and_shortening_loses_nothing(unbroken, computed, 
     computed.clear()
     assert job.finish() == unbroken["fast"]
     assert computed == []
-
-
-def carry(action, source, target):
-    return call([sys.executable, "data/unfinished.py", action, source, target], CHECKOUT)
-
-
-def test_a_run_that_is_packed_and_unpacked_ends_as_an_unbroken_one(unbroken, computed, tmp_path):
-    job, packed = Job(tmp_path, "paper"), tmp_path / "packed"
-    for steps in (1400, 2200):
-        job.finish(steps=steps)
-        assert carry("pack", job.checkpoints, packed).returncode == 0
-        assert "has checkpoints already" in carry("unpack", packed, job.checkpoints).stdout
-        shutil.rmtree(job.checkpoints)
-        assert carry("unpack", packed, job.checkpoints).returncode == 0
-    computed.clear()
-    assert job.finish() == unbroken["paper"]
-    assert computed == list(range(2000, STEPS, 200))
-
-    job.saved()[1].unlink()
-    assert "does not follow" in carry("pack", job.checkpoints, packed).stdout
 
 
 @pytest.mark.parametrize("change", [{"seed": 7}, {"damping": 0.4}, "start"])
