@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from docs.manual import read
 from docs.quotes import assert_quotes, cells, number, section, span, table, value
 
 from vitriblend.theory import Blend, PhaseDiagram, gel_p
@@ -145,10 +144,3 @@ def claim_quotes():
 )
 def test_a_section_quotes_the_tables(title, quotes):
     assert_quotes(section(PAGE, title), quotes())
-
-
-def test_the_cost_is_the_recorded_one():
-    record = table("provenance").set_index(["section", "item"]).value
-    hours = float(record["core_hours", "total"])
-    assert f"{record['run', 'runs']} runs, {hours:.1f} core-hours" in read(PAGE)
-    assert cells("`full`", "2000", "171", "`fast`", f"{hours:.0f}") in read("README.md")

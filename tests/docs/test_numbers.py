@@ -1,6 +1,8 @@
-"""The README's findings, and the binodal on the results page, are those of docs/data/."""
+"""The README's findings, and the results page's costs and binodal, are those of docs/data/."""
 
 import numpy as np
+import pytest
+from docs.manual import read
 from docs.quotes import assert_quotes, cells, section, span, table, value
 
 BOXES = {"small_boxes_isobaric": "fixed pressure", "small_boxes": "fixed density"}
@@ -35,6 +37,20 @@ def test_the_readmes_findings():
             f"adds {span(widening_at_fixed_pressure())} to its φ",
         ],
     )
+
+
+@pytest.mark.parametrize(
+    ("preset", "folder", "method"), [("full", ".", "fast"), ("kinetics", "kinetics", "paper")]
+)
+def test_the_cost_is_the_recorded_one(preset, folder, method):
+    record = table(f"{folder}/provenance").set_index(["section", "item"]).value.to_dict()
+    hours, blends = float(record["core_hours", "total"]), len(table(f"{folder}/state_points"))
+    cost = f"{record['run', 'runs']} runs, {hours:.1f} core-hours"
+    if method == "paper":
+        cost += f", of which {float(record['core_hours_by_stage', 'cure']):.1f} are curing"
+    assert f"| {cost} |" in read("docs/results.md")
+    row = cells(f"`{preset}`", "2000", f"{blends}", f"`{method}`", f"{hours:.0f}")
+    assert row in read("README.md")
 
 
 def test_the_results_of_the_binodal():
