@@ -12,6 +12,10 @@ def table(name):
     return pd.read_csv(CHECKOUT / "docs" / "data" / f"{name}.csv")
 
 
+def claim(name, folder="."):
+    return table(f"{folder}/claims").set_index("name").loc[name]
+
+
 def section(page, title):
     return read(page).split(f"\n## {title}\n")[1].split("\n## ")[0]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from docs.quotes import assert_quotes, cells, number, section, span, table, value
+from docs.quotes import assert_quotes, cells, claim, number, section, span, table, value
 
 from vitriblend.theory import Blend, PhaseDiagram, gel_p
 
@@ -22,10 +22,6 @@ CHECKED = ("correlation_tail", "variance", "q_same_chain", "largest_cluster")
 
 def point(phi, p):
     return table("state_points").set_index(["phi", "p"]).loc[phi, p]
-
-
-def claim(name):
-    return table("claims").set_index("name").loc[name]
 
 
 def listed(values):

@@ -1,6 +1,6 @@
 """What the results page says of demixing in time is what docs/data/kinetics/ holds."""
 
-from docs.quotes import assert_quotes, cells, number, section, table, value
+from docs.quotes import assert_quotes, cells, claim, number, section, table, value
 
 SHOWCASE = (0.5, 0.95)
 SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
@@ -11,10 +11,6 @@ COMPARED = {
     "rmw": ("RMW", 1),
     "variance": ("Variance", 0),
 }
-
-
-def claim(name):
-    return table("kinetics/claims").set_index("name").loc[name]
 
 
 def of_showcase(name, start="mixed"):
@@ -58,12 +54,13 @@ def showcase_quotes():
     yield f"climbs {share:.0%} of the way to the {law.equilibrium_variance:.0f} of `fast`"
     assert measured.stationary
     yield "well above the variance at p = 0.5"
-    yield f"lesser peak holds {claim('bimodal_point').here:.2%}"
-    assert claim("bimodal_point").verdict == "differs"
+    bimodal = claim("bimodal_point", "kinetics")
+    yield f"lesser peak holds {bimodal.here:.2%}"
+    assert bimodal.verdict == "differs"
 
 
 def variance_quotes():
-    falls = claim("variance_falls")
+    falls = claim("variance_falls", "kinetics")
     yield "The two blends at p = 0.5 stay mixed"
     yield f"mean ratio of {falls.here:.2f} ± {falls.error:.2f}"
     assert falls.verdict == "cannot be tested"

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from docs.manual import read
-from docs.quotes import assert_quotes, cells, section, span, table, value
+from docs.quotes import assert_quotes, cells, claim, section, span, table, value
 
 BOXES = {"small_boxes_isobaric": "fixed pressure", "small_boxes": "fixed density"}
 THEORIES = ("theory_measured_k", "theory")
@@ -26,13 +26,13 @@ def widening_at_fixed_pressure():
 
 def test_the_readmes_findings():
     boxes, routes = table("free_energy_summary").iloc[0], table("k_estimates").set_index("route")
-    paper = table("claims").set_index("name").paper
+    papers_k = claim("k_fit").paper
     phi, p = (value(boxes, f"isobaric_critical_{name}") for name in ("phi", "p"))
     assert_quotes(
         section("README.md", "What it finds"),
         [
             f"φ = {phi}, p = {p}",
-            f"k = {value(routes.loc['fit'], 'k', 3)}, and the paper has {paper.k_fit} ± 0.08",
+            f"k = {value(routes.loc['fit'], 'k', 3)}, and the paper has {papers_k} ± 0.08",
             f"k is only {value(boxes, 'k')}",
             f"adds {span(widening_at_fixed_pressure())} to its φ",
         ],
@@ -40,17 +40,18 @@ def test_the_readmes_findings():
 
 
 @pytest.mark.parametrize(
-    ("preset", "folder", "method"), [("full", ".", "fast"), ("kinetics", "kinetics", "paper")]
+    ("preset", "folder", "blends", "method"),
+    [("full", ".", "171", "fast"), ("kinetics", "kinetics", "4", "paper")],
 )
-def test_the_cost_is_the_recorded_one(preset, folder, method):
+def test_the_cost_is_the_recorded_one(preset, folder, blends, method):
     record = table(f"{folder}/provenance").set_index(["section", "item"]).value.to_dict()
-    hours, blends = float(record["core_hours", "total"]), len(table(f"{folder}/state_points"))
+    hours = float(record["core_hours", "total"])
     cost = f"{record['run', 'runs']} runs, {hours:.1f} core-hours"
     if method == "paper":
         cost += f", of which {float(record['core_hours_by_stage', 'cure']):.1f} are curing"
     assert f"| {cost} |" in read("docs/results.md")
-    row = cells(f"`{preset}`", "2000", f"{blends}", f"`{method}`", f"{hours:.0f}")
-    assert row in read("README.md")
+    assert cells(f"`{preset}`", "2000", blends, f"`{method}`", f"{hours:.0f}") in read("README.md")
+    assert len(table(f"{folder}/state_points")) == int(blends)
 
 
 def test_the_results_of_the_binodal():
