@@ -9,6 +9,7 @@ SNAKEFILE = ROOT / "workflow" / "Snakefile"
 PROFILES = ROOT / "profiles"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 DEFAULTS = ROOT / "config" / "config.yaml"
+STYLE = ROOT / "config" / "figures.mplstyle"
 FULL_POINTS = ROOT / "docs" / "data" / "state_points.csv"
 
 
