@@ -1,5 +1,7 @@
-# The checked config.
+# The checked config, and the Python that jobs start.
 
+import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -32,3 +34,8 @@ def checked_config():
 # There is no `configfile:`, since the defaults must be found from any working folder.
 CONFIG = or_exit(checked_config)
 config.update(CONFIG)
+
+# Snakemake puts its interpreter's path into commands unquoted, so a space in it would break them.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
