@@ -8,7 +8,7 @@ folder=$1 pins=$2 lowest=${3:-11}
 python=$folder/bin/python
 
 suits() {
-    "$1" -c "import sys; sys.exit(not (3, $lowest) <= sys.version_info < (3, 14))" 2>/dev/null
+    "$1" -c "import sys; sys.exit(not (3, $lowest) <= sys.version_info < (3, 15))" 2>/dev/null
 }
 
 # An environment holds its own path and the checkout's, so it cannot be moved or copied.
@@ -24,7 +24,7 @@ create() {
             return
         fi
     done
-    echo "This needs Python 3.$lowest to 3.13. Name one with: make PYTHON=/path/to/python" >&2
+    echo "This needs Python 3.$lowest to 3.14. Name one with: make PYTHON=/path/to/python" >&2
     exit 1
 }
 
@@ -33,11 +33,26 @@ if [ "$pins" = --check ]; then
     exit
 fi
 
+# Elsewhere the pins have no wheels, and pip would fail only after a long attempt to build them.
+platform=$(uname -sm)
+case $platform in
+"Linux x86_64" | "Linux aarch64")
+    libc=$(getconf GNU_LIBC_VERSION 2>/dev/null) || libc="no glibc"
+    platform="$platform with $libc"
+    case $libc in "no glibc" | "glibc 2."? | "glibc 2.1"? | "glibc 2.2"[0-7]) false ;; esac
+    ;;
+*) [ "$platform" = "Darwin arm64" ] ;;
+esac || {
+    echo "vitriblend does not run on $platform. It needs Linux with glibc 2.28 or later," \
+        "on x86-64 or ARM, or a Mac with Apple silicon. On Windows, use WSL 2." >&2
+    exit 1
+}
+
 if ! usable || ! "$python" -m pip --version >/dev/null 2>&1; then
     if [ -n "${PYTHON:-}" ]; then
         create "$PYTHON"
     else
-        create python3 python3.13 python3.12 python3.11 python
+        create python3 python3.13 python3.12 python3.11 python3.14 python
     fi
 fi
 

@@ -1,11 +1,16 @@
 """`make setup` notices an environment that cannot serve. A stand-in for Python installs nothing."""
 
+import os
 import shutil
+from pathlib import Path
 
 import pytest
+import yaml
 from projects import CHECKOUT, call
 
 from vitriblend import bundle
+from vitriblend.errors import InputError
+from vitriblend.execution import conda
 
 # Passes every test of its version, and makes an environment by copying itself.
 PYTHON = """#!/bin/sh
@@ -49,6 +54,44 @@ def test_an_environment_of_an_unsuitable_python_is_replaced(checkout):
     (checkout / ".venv" / "bin" / "python").write_text("#!/bin/sh\nexit 1\n")
     assert set_up(checkout)
     assert not set_up(checkout)
+
+
+@pytest.mark.parametrize(
+    ("system", "libc", "refusal"),
+    [
+        ("Linux aarch64", "echo glibc 2.28", None),
+        ("Darwin arm64", "false", None),
+        ("Linux x86_64", "echo glibc 2.17", "Linux x86_64 with glibc 2.17"),
+        ("Linux x86_64", "false", "Linux x86_64 with no glibc"),
+        ("Linux ppc64le", "echo glibc 2.34", "Linux ppc64le"),
+        ("Darwin x86_64", "false", "Darwin x86_64"),
+        ("MINGW64_NT-10.0 x86_64", "false", "MINGW64"),
+    ],
+)
+def test_a_platform_without_wheels_is_refused_at_once(system, libc, refusal, checkout, monkeypatch):
+    shutil.rmtree(checkout / ".venv")
+    for name, code in {"uname": f"echo {system}", "getconf": libc}.items():
+        (checkout.parent / name).write_text(f"#!/bin/sh\n{code}\n")
+        (checkout.parent / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(checkout.parent), prepend=os.pathsep)
+    done = call(["make", "setup", f"PYTHON={checkout.parent / 'python'}"], checkout)
+    assert (done.returncode == 0) == (checkout / ".venv").exists() == (refusal is None)
+    assert refusal is None or f"does not run on {refusal}" in done.stdout
+
+
+def test_the_conda_environment_stands_alone_and_follows_the_pins(checkout, monkeypatch):
+    monkeypatch.chdir(checkout.parent)
+    shutil.copytree(CHECKOUT / "workflow" / "envs", checkout / "workflow" / "envs")
+
+    def packages():
+        text = Path(conda.environment_file(checkout)).read_text()
+        return yaml.safe_load(text)["dependencies"][-1]["pip"]
+
+    for pin in ("tqdm==4.66.0", "tqdm==4.67.0"):
+        (checkout / "envs" / "requirements.txt").write_text(f"# pins\n{pin}\n")
+        assert packages() == [pin, f"--editable {checkout.as_uri()}"]
+    with pytest.raises(InputError, match="needs a clone"):
+        conda.environment_file(checkout / "workflow")
 
 
 def test_a_snakefile_of_another_checkout_is_noticed(tmp_path):

@@ -1,10 +1,8 @@
-# The environment of every rule under `--sdm conda`, in a checkout. Snakemake copies this file to
-# .snakemake/conda, which like this folder is two levels below the checkout's root.
+# The environment of every rule under `--sdm conda`. vitriblend.execution.conda adds the pins of
+# envs/requirements.txt, and the checkout itself.
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python >=3.11,<3.14
+  - python >=3.11,<3.14  # on 3.14, one pin needs a C compiler
   - pip
-  - pip:
-      - --requirement ../../envs/requirements.txt
-      - --editable ../..
