@@ -1,4 +1,4 @@
-"""Write an editable copy of the presets and profiles. Files that exist are left as they are."""
+"""Write an editable copy of the presets, profiles and figure style. Existing files are kept."""
 
 import argparse
 import shlex
@@ -17,7 +17,7 @@ def main(arguments: argparse.Namespace) -> int:
     folder: Path = arguments.folder
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder.")
-    patterns = ("config/*.yaml", "config/README.md", "profiles/*/config.yaml")
+    patterns = ("config/*.yaml", "config/*.mplstyle", "config/README.md", "profiles/*/config.yaml")
     for source in sorted(path for pattern in patterns for path in bundle.ROOT.glob(pattern)):
         target = folder / source.relative_to(bundle.ROOT)
         if target.exists():

@@ -15,7 +15,7 @@ from vitriblend.figures import panels, style
 Colours = Mapping[float, Any]
 
 LIMITS = (
-    "Small boxes omit long waves, so expect this binodal to be too low near the critical point. "
+    "Small boxes omit long waves, so expect this binodal to be too low near its plait point. "
     "It also takes the density as fixed."
 )
 
@@ -30,7 +30,7 @@ def free_energy(points: pd.DataFrame, binodal: pd.DataFrame, summary: pd.DataFra
     figure = style.new_figure(style.PAGE, 5.0)
     grid = figure.subplots(2, 3)
     colours = panels.colour_scale(figure, list(grid.flat), points.phi, panels.FRACTION)
-    figure.suptitle(f"Boxes of {fit.chains:g} chains. {LIMITS}", size=6.5, color=style.GREY)
+    figure.suptitle(f"Boxes of {fit.chains:g} chains. {LIMITS}", color=style.GREY, wrap=True)
     unit = 10 ** np.floor(np.log10(points.constant.max()))
     power = f"$10^{{{np.log10(unit):.0f}}}$"
     points = points.assign(**{c: points[c] / unit for c in points if c.startswith("constant")})
@@ -80,7 +80,7 @@ def _against_phi(axes: Axes, points: pd.DataFrame, colours: Colours, fit: pd.Ser
     _dots(axes, points, colours, points.phi_others, points.constant, points.constant_err)
     lowest = points[points.p == points.p.min()]
     axes.plot(lowest.phi_others, lowest.constant_fit, color="black", linewidth=0.8, zorder=1)
-    axes.text(0.05, 0.92, f"line: $p$ = {points.p.min():g}", size=7, transform=axes.transAxes)
+    axes.text(0.05, 0.92, f"line: $p$ = {points.p.min():g}", size="small", transform=axes.transAxes)
     title = rf"$k$ = {fit.k:.3f} $\pm$ {fit.k_err:.3f}"
     axes.set(xlim=(0, 1), ylim=(0, None), xlabel=panels.FRACTION, title=title)
 
@@ -131,5 +131,5 @@ def _binodal(axes: Axes, binodal: pd.DataFrame, fit: pd.Series) -> None:
         look: panels.Look = {"color": style.GREEN, "elinewidth": 0.5, "errorevery": 4}
         axes.errorbar(phi, p, p_err, phi_err, **look)
     axes.plot(fit.critical_phi, fit.critical_p, **style.star(style.GREEN))
-    title = rf"Critical $p$ = {fit.critical_p:.3f} $\pm$ {fit.critical_p_err:.3f}"
+    title = rf"Plait $p$ = {fit.critical_p:.3f} $\pm$ {fit.critical_p_err:.3f}"
     axes.set(xlim=(0, 1), xlabel=panels.FRACTION, ylabel=panels.CONVERSION, title=title)

@@ -65,7 +65,7 @@ def kinetics(
     variance.set(
         xscale="log", xlabel=panels.time_label(setting), ylabel="Variance of subdomain counts"
     )
-    bottom.legend(handles=keys, loc="outside lower center", ncols=3)
+    panels.legend_below(figure, keys, most_columns=3)
     return figure
 
 
@@ -88,4 +88,4 @@ def _scattering(axes: Axes, rows: pd.DataFrame) -> None:
         axes.plot(curve.q, curve.s, "o-", color=colour, ms=2.5, lw=1, label=f"{time:,.0f}")
     panels.log_y(axes)
     axes.set(xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
-    axes.legend(title=r"up to ($\tau$)", title_fontsize=7, loc="upper right", handlelength=1)
+    axes.legend(title=r"up to ($\tau$)", loc="upper right", handlelength=1)

@@ -1,6 +1,5 @@
 """What the figures of simulations share: panels that follow the grid, colours and labels."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,7 +24,6 @@ MAIN_PHI = 0.5  # the composition of the paper's main figures
 CONVERSION, FRACTION = "Conversion $p$", r"Vitrimer fraction $\phi$"
 WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
-_LETTERS_PER_INCH = 17  # of a heading
 
 
 def box_and_method(setting: Setting) -> str:
@@ -34,9 +32,8 @@ def box_and_method(setting: Setting) -> str:
 
 def head(figure: Figure, title: str, setting: Setting) -> None:
     """Head a figure with its title, and below it any departures from the paper's protocol."""
-    below = textwrap.wrap(setting.departures, int(_LETTERS_PER_INCH * figure.get_figwidth()))
-    if lines := [*filter(None, [title]), *below]:
-        figure.suptitle("\n".join(lines), fontsize=7, color=style.GREY)
+    if lines := list(filter(None, [title, setting.departures])):
+        figure.suptitle("\n".join(lines), color=style.GREY, wrap=True)
 
 
 def time_label(setting: Setting) -> str:
@@ -56,7 +53,7 @@ def panel_figure(count: int, setting: Setting, *, sharey: bool = True) -> tuple[
     if count == 1:
         figure = style.new_figure(style.COLUMN, 3.0)
     else:
-        figure = style.new_figure(style.PAGE * (columns + 0.4) / 3.4, 0.9 + 1.7 * rows)
+        figure = style.new_figure(style.PAGE, 0.9 + 1.7 * rows)
     grid = figure.subplots(rows, columns, sharey=sharey, squeeze=False).ravel()
     for spare in grid[count:]:
         spare.remove()
@@ -118,7 +115,15 @@ def key(label: str, **look: Any) -> Line2D:
 
 
 def legend_below(figure: Figure, entries: Sequence[Artist], most_columns: int = 4) -> None:
-    """A legend under the panels, where it can hide nothing."""
-    if entries:
-        columns = 2 if figure.get_figwidth() <= style.COLUMN else most_columns
-        figure.legend(handles=entries, loc="outside lower center", ncols=columns, columnspacing=1.2)
+    """A legend under the panels, where it can hide nothing, in as many columns as fit."""
+    for columns in range(min(most_columns, len(entries)), 0, -1):
+        legend = figure.legend(
+            handles=entries,
+            loc="outside lower center",
+            ncols=columns,
+            columnspacing=1,
+            handletextpad=0.5,
+        )
+        if columns == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()

@@ -26,7 +26,7 @@ def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, setting: Setting, eve
     phis = panels.compositions(clusters, every)
     clusters, gel = clusters[clusters.phi.isin(phis)], gel.set_index("phi")
     figure, grid = panels.panel_figure(len(phis), setting)
-    figure.set_figheight(figure.get_figheight() + 0.3)
+    figure.set_figheight(1.08 * figure.get_figheight())  # for the long legend
     for phi, (axes, rows) in zip(phis, panels.by_composition(clusters, phis, grid), strict=True):
         right = axes.twinx()
         for column in _CURVES:
@@ -53,7 +53,7 @@ def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, setting: Setting, eve
     ]
     if not clusters.equilibrated.all():
         entries.append(panels.key("not equilibrated", marker="o", ms=3, mfc="white", ls="none"))
-    panels.legend_below(figure, entries, most_columns=4 if figure.get_figwidth() > 6 else 3)
+    panels.legend_below(figure, entries)
     return figure
 
 

@@ -58,7 +58,8 @@ def _legend_above(axes: Axes, columns: int) -> None:
 def _snapshot(axes: Axes, result: Measurement) -> Columns:
     snapshot = result.snapshot
     x, y = snapshot.positions.T
-    size = (150 / snapshot.extent.max()) ** 2  # a bead's diameter, in points squared
+    side = 0.77 * min(axes.figure.bbox.size) * 72 / axes.figure.dpi  # of the plot, in points
+    size = (side / snapshot.extent.max()) ** 2  # a bead's diameter, squared
     axes.scatter(x, y, s=size, color=[_BEADS[kind][0] for kind in snapshot.kind], linewidths=0)
     for colour, name in _BEADS.values():
         axes.plot([], [], "o", color=colour, label=name)

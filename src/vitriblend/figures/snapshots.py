@@ -22,8 +22,8 @@ _BEADS = {
 def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
     """A row for each phi of the table and a column for each p. Beads are drawn 1 sigma wide."""
     rows, columns = beads.phi.nunique(), beads.p.nunique()
-    side = 1.6 if columns > 1 else 2.7
-    figure = style.new_figure(0.6 + side * columns, 0.8 + (side + 0.25) * rows)
+    width = style.PAGE if columns > 2 else style.COLUMN
+    figure = style.new_figure(width, 0.8 + ((width - 0.6) / columns + 0.25) * rows)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     panels.head(figure, f"{panels.box_and_method(setting)}, mixed start", setting)
     states = points.set_index(["phi", "p"])
@@ -36,7 +36,7 @@ def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Fi
         verdict = states.verdict[phi, p]
         if states.verdict_from[phi, p] == small_box.SOURCE:
             verdict += ", by the binodal"
-        axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}\n{verdict}", fontsize=7, pad=3)
+        axes.set_title(f"$\\phi$ = {phi:g}, $p$ = {p:g}\n{verdict}", size="small", pad=3)
     panels.label_edges(list(grid), r"Position ($\sigma$)", r"Position ($\sigma$)")
     panels.legend_below(figure, bead_keys())
     return figure

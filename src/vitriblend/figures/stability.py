@@ -46,7 +46,6 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
             axes.plot(frame.beads, frame.probability, color=colour, lw=1, label=f"{time:,.0f}")
         axes.legend(
             title=panels.time_label(setting).replace(" time", "\ntime"),
-            title_fontsize=7,
             loc="upper left",
             bbox_to_anchor=(1, 1),
             handlelength=1.2,

@@ -1,18 +1,24 @@
-"""The look that all figures share."""
+"""The look that all figures share, from config/figures.mplstyle."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont
 
-COLUMN = 3.33  # inches: one journal column
-PAGE = 7.0
+from vitriblend import bundle
+from vitriblend.errors import InputError
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
-VERMILION, PURPLE, GREY = "#D55E00", "#CC79A7", "#666666"
+Settings = dict[Any, Any]  # of matplotlib
+
+USERS_STYLE = bundle.STYLE.relative_to(bundle.ROOT)  # in the working folder
+# Figures are laid out in the inches of the shipped style, and then scaled to the style in use.
+COLUMN, PAGE, HEIGHT = 3.33, 7.0, 2.7
+# The style's cycle of colours, named as it is shipped. They hold once a figure has been made.
+BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE, GREY = (f"C{place}" for place in range(7))
 
 # Each line of a phase diagram looks the same wherever it is drawn.
 LINES: dict[str, dict[str, Any]] = {
@@ -30,27 +36,42 @@ def star(colour: Any, size: float = 8) -> dict[str, Any]:
     return LINES["plait"] | {"color": colour, "markersize": size}
 
 
-def new_figure(width: float = COLUMN, height: float = 2.7) -> Figure:
-    """An empty figure in the shared style, with sizes in inches."""
-    mpl.rcParams.update(
-        {
-            "font.size": 8,
-            "axes.titlesize": 8,
-            "legend.fontsize": 7,
-            "legend.frameon": False,
-            "xtick.labelsize": 7,
-            "ytick.labelsize": 7,
-            "axes.linewidth": 0.6,
-            "lines.linewidth": 1.2,
-            "lines.markersize": 4,
-            "pdf.fonttype": 42,
-        }
+def new_figure(width: float = COLUMN, height: float = HEIGHT) -> Figure:
+    """An empty figure in the shipped style, with the user's laid over it."""
+    settings = _read(bundle.STYLE) | (_read(USERS_STYLE) if USERS_STYLE.exists() else {})
+    mpl.rcParams.update(settings)
+    try:
+        findfont(FontProperties(), fallback_to_default=False)
+    except ValueError:
+        family = ", ".join(mpl.rcParams["font.family"])
+        raise InputError(f"{USERS_STYLE}: the font {family} is not installed.") from None
+    upright, italic = (
+        FontProperties(style=s).get_fontconfig_pattern() for s in ("normal", "italic")
     )
-    return Figure(figsize=(width, height), layout="constrained")
+    symbols: Settings = {"mathtext.rm": upright, "mathtext.it": italic, "mathtext.cal": italic}
+    mpl.rcParams.update(symbols | settings)
+    across, up = mpl.rcParams["figure.figsize"]
+    return Figure(figsize=(width * across / COLUMN, height * up / HEIGHT), layout="constrained")
+
+
+def _read(path: Path) -> Settings:
+    """matplotlib's own reader skips a bad line, or one with a byte-order mark, and only logs it."""
+    settings: Any = mpl.RcParams()
+    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    for number, line in enumerate(lines, 1):
+        key, _, value = map(str.strip, re.sub(r'("[^"]*")|#.*', r"\1", line).partition(":"))
+        try:
+            if key:
+                settings[key] = value.strip('"')
+        except KeyError:
+            raise InputError(f"{path}, line {number}: matplotlib has no setting {key!r}.") from None
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+    return dict(settings)
 
 
 def save(figure: Figure, paths: Iterable[str | Path]) -> None:
     """Write the figure to each path, in the format of its suffix and with no date in it."""
     for path in map(Path, paths):
         metadata = {"CreationDate": None} if path.suffix == ".pdf" else None
-        figure.savefig(path, dpi=300, metadata=metadata)
+        figure.savefig(path, metadata=metadata)
