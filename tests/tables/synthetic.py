@@ -40,7 +40,9 @@ def gel_at(phi):
     return 0.25 + 0.1 / phi
 
 
-def run(phi=0.5, p=0.5, start="mixed", replica=1, stationary=True, mobile=True, **given):
+def run(
+    phi=0.5, p=0.5, start="mixed", replica=1, stationary=True, mobile=True, first_tail=0, **given
+):
     """One run. Each further keyword is an estimate, as a mean or as a mean and an error."""
     growth = 1 / (1 + np.exp(-(p - gel_at(phi)) / 0.06))
     bump = 4 * growth * (1 - growth)
@@ -80,10 +82,11 @@ def run(phi=0.5, p=0.5, start="mixed", replica=1, stationary=True, mobile=True, 
     meta["seeds"] = {f"{melt}: harden": 7, f"{job}: production": int(rng.integers(1, 10**8))}
     settling = time <= 50
     frames = {"time": time, "settling": settling, "biased": settling & False, "measured": ~settling}
+    tails = np.r_[first_tail, np.full(20, tail)]
     decay = np.exp(-((distance / (4 - 25 * np.nan_to_num(tail))) ** 2))
     return Measurement(
         meta,
-        frames | {"variance": 200 * series, "variance_ratio": series},
+        frames | {"variance": 200 * series, "variance_ratio": series, "correlation_tail": tails},
         estimates,
         Correlation(distance, tail + (1 - tail) * decay, np.full(31, 0.01)),
         Distributions(time[[0, 2, 10, 20]], np.tile(shape, (4, 1)), shape),

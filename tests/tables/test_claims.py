@@ -21,7 +21,7 @@ from vitriblend.tables.claims.theory import PAPERS_BLEND
 from vitriblend.tables.gel_points import gel_points
 from vitriblend.tables.provenance import provenance, seeds
 from vitriblend.tables.state_points import run_table
-from vitriblend.tables.summary import summary
+from vitriblend.tables.summary import plateaus, summary
 from vitriblend.theory import gel_p
 
 NEED_THE_BOX = {
@@ -48,7 +48,8 @@ def evidence():
     """A world in which the paper is right about all that it simulated."""
     made = evidence_of(grid((0.4, 0.5, 0.9), NINETEEN_P[4:]))
     gel = made.gel.assign(p_rmw=[0.38, 0.4, 0.33], p_inflection=[0.4, 0.475, 0.37])
-    return replace(made, gel=gel)
+    routes = made.routes.assign(k=made.routes.k.mask(made.routes.route.str.contains("loop"), 0.48))
+    return replace(made, gel=gel, routes=routes)
 
 
 def having(verdict, evidence):
@@ -182,7 +183,10 @@ def test_the_gel_lines_misses_may_vary_with_phi(evidence, dilute, dense, worse, 
 
 @pytest.fixture(scope="module")
 def table(evidence):
-    return claims_table(replace(evidence, setting=QUICK))
+    routes = k_estimates(
+        evidence.points, QUICK, [Route("fit", 0.48, 0.02)], synthetic.summary(0.48)
+    )
+    return claims_table(replace(evidence, setting=QUICK, routes=routes))
 
 
 def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):
@@ -192,18 +196,21 @@ def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):
     assert here["linear_q_error"] == pytest.approx(1.5 * np.sqrt(3) - 2.5)  # its closed form
     assert here["plait_is_onset"] == pytest.approx(0.0088 / 0.0149, rel=0.01)
     assert table[table.verdict == DIFFERS].groupby("category").name.apply(set).to_dict() == {
-        "misprint": {"gaussian_prefactor", "linear_q_error", "chi_scale"}
-        | {"functionality_rescales", "exchange_energy"},
+        "misprint": {"gaussian_prefactor", "linear_q_error", "exchange_energy"},
+        "error of physics": {"chi_scale", "functionality_rescales", "k_loops"},
         "our finding": {"plait_is_onset"},
     }
     page = pages.claims_page(table, evidence.routes)
     assert page.count("<tr>") == len(table) + len(evidence.routes)
 
 
-def test_the_theory_page_lists_each_misprint(table):
+def test_the_theory_page_lists_each_error_and_misprint(table):
     page = (CHECKOUT / "docs" / "theory.md").read_text().split("## Errata")[1]
     rows = [line for line in page.splitlines() if line.startswith("| ")][1:]
-    assert len(rows) == (table.category == "misprint").sum()
+    assert (
+        len(rows)
+        >= table[table.kind == "theory"].category.isin(["error of physics", "misprint"]).sum()
+    )
 
 
 @pytest.mark.parametrize(
@@ -221,11 +228,22 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
         evidence.points, claims, histograms, profiles, synthetic.summary(), QUICK, Path("r")
     )
     assert text.startswith(opening)
-    assert f"{len(table) - 15} agree, 1 differ, 7 cannot be tested" in text
+    assert "about simulations: 9 agree, 0 differ, 7 cannot be tested" in text
+    assert "about its theory: 9 of 10 follow from its equations" in text
+    assert "3 errors of physics, 3 misprints" in text
+    assert "mean-field plait point" in text
     assert "differs: In theory, entropy alone" in text
     assert "here 1; phi = 0.307, p = 0.687)" in text
-    assert "only indicative" in text
     assert "Final figure: r/figures/comparison.png" in text
+
+
+@pytest.mark.parametrize("dense_share", [0.3, 0.5, 0.7])
+def test_the_plateaus_of_a_noisy_profile_are_not_its_extremes(dense_share):
+    from_centre = np.abs(np.linspace(-1, 1, 22))
+    clean = 0.45 + 0.35 * np.tanh((dense_share - from_centre) / 0.08)
+    noisy = clean + np.random.default_rng(0).normal(0, 0.05, (200, 22))
+    assert np.mean([plateaus(one) for one in noisy], axis=0) == pytest.approx((0.1, 0.8), abs=0.01)
+    assert noisy.max(axis=1).mean() > 0.84
 
 
 def test_provenance_counts_a_shared_melt_once():

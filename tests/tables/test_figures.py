@@ -1,8 +1,10 @@
 """The figures of simulations, drawn from tables that have been through the disk."""
 
+import re
 from dataclasses import replace
 from itertools import combinations
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,8 +15,10 @@ from matplotlib.text import Text
 from tables import synthetic
 from tables.synthetic import FULL, QUICK, grid, run
 
+from vitriblend import cli
 from vitriblend.config import load
 from vitriblend.config.files import preset_files
+from vitriblend.errors import InputError
 from vitriblend.figures import bonding_propensity as propensity_figure
 from vitriblend.figures import percolation as percolation_figure
 from vitriblend.figures import stability, style
@@ -24,6 +28,7 @@ from vitriblend.figures.comparison import comparison
 from vitriblend.figures.snapshots import snapshots
 from vitriblend.plan.setting import PAPER, departures
 from vitriblend.tables import curves, files
+from vitriblend.tables.binodals import lines_at_measured_k
 from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
 from vitriblend.tables.gel_points import gel_points, percolation
 from vitriblend.tables.small_box import with_binodal_verdicts
@@ -44,6 +49,7 @@ def tables_of(runs, folder, measured=True):
         "points": points,
         "gel": gel_points(points),
         "theory": synthetic.theory_lines().iloc[: None if measured else 0],
+        "measured": lines_at_measured_k(summary, FULL, "linear"),
         "binodal": synthetic.binodal().iloc[: None if measured else 0],
         "slabs": synthetic.slabs(0.75, 0.8) if measured else synthetic.slabs(),
         "clusters": percolation(points),
@@ -64,7 +70,7 @@ def final(tables, setting):
 
 
 def coexistence(t):
-    return binodal(t.binodal, t.binodal.iloc[:9], t.slabs, t.theory, FULL, 0.48)
+    return binodal(t.binodal, t.binodal.iloc[:9], t.slabs, t.theory, t.measured, FULL, 0.48)
 
 
 def per_phi(t, setting, every):
@@ -151,25 +157,89 @@ def test_comparison_draws_each_point_once_in_its_class(tables):
     axes = final(tables, QUICK).axes[0]
     classes = {"o": "stable", "^": "borderline", "s": "separated"}
     drawn = [
-        [phi, p, classes[line.get_marker()]]
+        [phi, p, classes[line.get_marker()], line.get_markerfacecolor() != "white"]
         for line in axes.lines
         if line.get_marker() in classes
         for phi, p in line.get_xydata()
     ]
-    expected = tables.points[["phi", "p", "verdict"]]
+    expected = tables.points[["phi", "p", "verdict", "equilibrated"]]
+    assert not expected.equilibrated.all()
     assert sorted(drawn) == expected.to_numpy().tolist()
     (grey,) = {line.get_color() for line in axes.lines if line.get_marker() == "^"}
     assert len(set(to_rgb(grey))) == 1
     assert not axes.texts
 
 
-def test_the_legend_says_what_the_verdicts_rest_on(tables):
-    assert "only indicative" in words(final(tables, QUICK))
-    assert "only indicative" not in words(final(tables, FULL))
-    points = with_binodal_verdicts(tables.points, tables.binodal)
+@pytest.mark.parametrize(("rows", "said"), [(None, "by its measured binodal"), (0, "no binodal")])
+def test_a_small_box_says_what_its_verdicts_rest_on(tables, rows, said):
+    assert "small" not in words(final(tables, FULL))
+    points = with_binodal_verdicts(tables.points, tables.binodal[:rows])
     figure = comparison(points, tables.gel, tables.theory, QUICK, 0.48)
-    assert "by its measured binodal" in words(figure)
+    assert said in words(figure)
     assert_tidy(figure)
+
+
+def test_the_stable_points_inside_the_measured_binodal_are_ringed(tables):
+    figure = comparison(tables.points, tables.gel, tables.theory, FULL, 0.48, tables.binodal)
+    (rings,) = (line for line in figure.axes[0].lines if line.get_markerfacecolor() == "none")
+    stable = tables.points[tables.points.verdict == "stable"][["phi", "p"]].to_numpy().tolist()
+    inside = [at for at in stable if not synthetic.diagram(0.3).at(*at).stable]
+    assert rings.get_xydata().tolist() == inside != []
+    assert "larger box" in words(figure)
+    assert_tidy(figure)
+
+
+def test_the_binodal_is_drawn_at_both_values_of_k(tables):
+    figure = coexistence(tables)
+    stars = [line.get_xydata()[0, 1] for line in figure.axes[0].lines if line.get_marker() == "*"]
+    assert stars[-2:] == pytest.approx([synthetic.diagram(k).plait.p for k in (0.3, 0.48)])
+    assert "$k$ = 0.30, measured" in words(figure)
+
+
+@pytest.fixture
+def users_style(tmp_path, monkeypatch):
+    """The file that `vitriblend init` writes, in the working folder."""
+    monkeypatch.chdir(tmp_path)
+    cli.main(["init", "."])
+    path = tmp_path / "config" / "figures.mplstyle"
+    assert path.exists()
+    with mpl.rc_context():
+        yield path
+
+
+def test_a_users_style_sets_every_width_and_font(tables, users_style):
+    def drawn():
+        return [*single(tables, FULL), *per_phi(tables, FULL, every=False), coexistence(tables)]
+
+    def sizes(figure):
+        return {round(text.get_size(), 2) for text in figure.findobj(Text) if text.get_text()}
+
+    lines = "figure.figsize: 3.5, 3  # inches", "font.size: 9", 'font.family: "STIXGeneral"'
+    users_style.write_text("\r\n".join(lines), encoding="utf-8-sig")  # as Notepad saves it
+    for figure in drawn():
+        assert round(figure.get_figwidth(), 2) in (3.5, 7.36)
+        assert sizes(figure) <= {9, 7.5}
+        assert_tidy(figure)
+    style.save(figure, ["last.pdf"])
+    fonts = re.findall(
+        rb"/BaseFont /\w+\+(\w+)", users_style.parents[1].joinpath("last.pdf").read_bytes()
+    )
+    assert set(fonts) == {b"STIXGeneral"}
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("font.sise: 9", "line 2: matplotlib has no setting 'font.sise'"),
+        ("font.size = 9", "line 2: matplotlib has no setting 'font.size = 9'"),
+        ("figure.figsize: 3.5", "line 2: .*figure.figsize.*2 values"),
+        ("font.family: No Such Sans", "the font No Such Sans is not installed"),
+    ],
+)
+def test_a_mistake_in_the_style_is_named(users_style, line, cause):
+    users_style.write_text(f"# Mine\n{line}\n")
+    with pytest.raises(InputError, match=f"config/figures.mplstyle.*{cause}"):
+        style.new_figure()
 
 
 def test_each_line_of_the_theory_has_one_style(tables):
@@ -180,7 +250,7 @@ def test_each_line_of_the_theory_has_one_style(tables):
     alone = looks(theory_figure.phase_diagram(tables.theory.to_dict("records"), ""))
     for name in ("binodal", "spinodal", "gel line"):
         assert looks(final(tables, FULL))[name] == alone[name]
-    assert looks(coexistence(tables))["binodal"] == alone["binodal"]
+    assert looks(coexistence(tables))["$k$ = 0.48"] == alone["binodal"]
 
 
 @pytest.mark.parametrize(("setting", "drawn"), [(FULL, False), (PAPER, True)])

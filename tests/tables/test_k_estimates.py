@@ -28,6 +28,7 @@ def test_every_route_from_known_values():
     # With one volume v, Eq. 11 is 3 sqrt(6) / pi^1.5 x sqrt(5 / 20) x v / 0.96^3.
     expected = {"gaussian_bead": 0.3905, "gaussian_density": 0.8774, "nearest": 0.2}
     expected |= {"same_chain": 0.3, "loop_probability": 0.48, "fit": np.nan}
+    expected["loop_probability_matched"] = 0.48 * 10 / 25.2  # beads within 1.92 sigma
     assert table.k.to_dict() == pytest.approx(
         expected | {"chemical_potential": 0.3}, abs=1e-4, nan_ok=True
     )
@@ -50,7 +51,7 @@ def test_only_equilibrated_stable_points_with_bonds_count():
 
 def test_a_route_without_data_gives_a_reason_and_no_number():
     table = routes([run(correlation_tail=-0.4)], k=None)
-    empty = table.loc[["nearest", "same_chain", "loop_probability", "chemical_potential"]]
+    empty = table.drop(["gaussian_bead", "gaussian_density", "fit"])
     assert empty.k.isna().all()
     assert (empty.note.str.len() > 10).all()
 

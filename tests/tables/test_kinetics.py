@@ -74,6 +74,7 @@ def test_nothing_is_estimated_without_growth_or_without_an_equilibrium_value():
 def by_the_papers_moves(variance):
     one, time = run(), np.arange(len(variance))
     frames = {"time": time, "measured": time > len(time) / 2, "variance": variance}
+    frames["correlation_tail"] = 0 * variance
     return replace(one, meta=one.meta | {"method": "paper"}, frames=frames)
 
 

@@ -6,7 +6,7 @@ from tables import synthetic
 from tables.synthetic import points_of, run
 
 from vitriblend.analysis.measurement import Correlation
-from vitriblend.tables import curves, files
+from vitriblend.tables import curves, files, small_box
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.fit import depth
 from vitriblend.tables.peaks import lesser_peak
@@ -92,11 +92,12 @@ def test_one_start_must_be_stationary_and_mobile_in_every_replica(fault):
     assert (row.verdict_from, row.note) == ("mixed", "mixed start, replica 2: at fault")
 
 
-def test_starts_that_meet_need_no_mobility_but_must_be_stationary():
-    met = starts(-0.3, -0.31, ["mobile"], ["mobile"])
+def test_starts_that_meet_need_one_that_is_mobile_and_must_be_stationary():
+    met = starts(-0.3, -0.31, ["mobile"], [])
     assert (met.equilibrated, met.verdict, met.verdict_from) == (True, "separated", "both")
     assert met.correlation_tail == pytest.approx(-0.305)
     assert not starts(-0.3, -0.31, [], ["stationary"]).equilibrated
+    assert not starts(-0.3, -0.31, ["mobile"], ["mobile"]).equilibrated
 
 
 @pytest.mark.parametrize(
@@ -107,12 +108,13 @@ def test_starts_that_meet_need_no_mobility_but_must_be_stationary():
         (-0.02, -0.4, "slab", "borderline", "arrested", "mixed"),
         (-0.11, -0.4, "", "borderline", "near the threshold", "mixed"),
         (-0.16, -0.03, "", "borderline", "near the threshold", "mixed"),
-        (-0.09, -0.11, "mixed slab", "borderline", "near the threshold", "both"),
+        (-0.09, -0.11, "mixed", "borderline", "near the threshold", "both"),
         (-0.15, -0.6, "mixed slab", "separated", "", "mixed"),
         (-0.115, -0.125, "", "separated", "", "both"),
         (-0.07, 0.0, "mixed", "stable", "", "slab"),
         (-0.07, 0.0, "slab", "borderline", "arrested", "mixed"),
-        (-0.02, -0.03, "mixed slab", "stable", "", "both"),
+        (-0.02, -0.03, "slab", "stable", "", "both"),
+        (-0.02, -0.03, "mixed slab", "borderline", "arrested", "both"),
     ],
 )
 def test_two_starts(mixed, slab, arrested, expected, why, basis):
@@ -121,7 +123,8 @@ def test_two_starts(mixed, slab, arrested, expected, why, basis):
     assert (row.tail_mixed, row.tail_slab) == (mixed, slab)
     shown = {"mixed": mixed, "slab": slab, "both": (mixed + slab) / 2}[basis]
     assert row.correlation_tail == pytest.approx(shown)
-    assert row.equilibrated == row.starts_agree == (basis == "both")
+    assert row.starts_agree == (basis == "both")
+    assert row.equilibrated == (row.starts_agree and arrested != "mixed slab")
 
 
 tails = st.tuples(st.floats(-0.6, 0.05), st.floats(0.001, 0.1))
@@ -138,6 +141,16 @@ def test_no_verdict_rests_on_a_start_that_stayed_as_it_was(mixed, slab, mobile, 
         assert mixed[0] < -0.1
     if row.verdict == "stable":
         assert slab[0] >= -0.1 if slab else mobile
+        assert mobile or slab_mobile
+
+
+@pytest.mark.parametrize(("method", "inherited"), [("fast", [0.8]), ("paper", [])])
+def test_a_separated_point_says_if_it_began_with_the_pattern_of_the_p_below(method, inherited):
+    tails = {0.6: (-0.2, -0.3), 0.7: (-0.05, -0.3), 0.8: (-0.3, -0.3), 0.9: (-0.3, 0)}
+    runs = [run(p=p, first_tail=first, correlation_tail=end) for p, (first, end) in tails.items()]
+    runs += [run(p=p, start="slab", first_tail=-0.6, correlation_tail=-0.3) for p in (0.6, 0.7)]
+    points = points_of(runs, method)
+    assert points.p[points.inherited].tolist() == inherited
 
 
 def test_a_mixture_that_demixed_is_evidence_and_one_that_stood_still_is_none():
@@ -229,7 +242,17 @@ def test_a_small_box_has_the_verdicts_of_its_binodal_whatever_its_tail():
     assert points.p[points.borderline_because == "beyond the measured binodal"].min() > 0.8
     assert decided.mean() > 0.85
     assert (set(points.verdict_from), set(points.verdict_mixed)) == ({"binodal"}, {"separated"})
-    assert with_binodal_verdicts(tails, binodal[:0]) is tails
+    assert not small_box.warning(points, synthetic.summary())
+
+
+def test_a_small_box_with_no_binodal_has_no_verdict_and_says_why():
+    tails = points_of([run(p=0.15, correlation_tail=-0.4), run(p=0.3)])
+    points = with_binodal_verdicts(tails, synthetic.binodal()[:0])
+    assert set(points.verdict) == {"borderline"}
+    assert set(points.borderline_because) == {"box too small, and no binodal"}
+    warning = small_box.warning(points, synthetic.summary(None))
+    assert "2 of 2 state points are borderline" in warning
+    assert "too few runs" in warning
 
 
 def test_the_long_boxs_distribution_runs_from_its_mixed_start_to_its_end():

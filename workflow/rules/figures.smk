@@ -1,9 +1,13 @@
 # The figures of the simulations. Each reads tables only, so it redraws in seconds.
 
+# Only compressed boxes give this binodal, so without them it is no reason to simulate small ones.
+ISOBARIC = {"isobaric": f"{TABLES}/isobaric_binodal.csv"}
+
 
 rule comparison:
     """Draw the verdicts and the gel band over the theory's phase diagram."""
     input:
+        **(ISOBARIC if measurements(kinds.COMPRESSED_BOX.name) else {}),
         points=f"{TABLES}/state_points.csv",
         gel=f"{TABLES}/gel_points.csv",
         theory=f"{TABLES}/theory_lines.csv",
@@ -28,6 +32,7 @@ rule binodal:
         isobaric=f"{TABLES}/isobaric_binodal.csv",
         slabs=f"{TABLES}/slab_tie_lines.csv",
         theory=f"{TABLES}/theory_lines.csv",
+        measured=f"{TABLES}/theory_lines_measured_k.csv",
     output:
         figure_outputs("binodal"),
     log:

@@ -92,12 +92,13 @@ rule binodal_comparison:
         summary=f"{TABLES}/free_energy_summary.csv",
         slabs=f"{TABLES}/slab_tie_lines.csv",
     output:
-        report(
+        table=report(
             f"{TABLES}/binodal_comparison.csv",
             caption="../report/binodal_comparison.rst",
             category="Tables",
             labels={"table": "binodal_comparison"},
         ),
+        lines=f"{TABLES}/theory_lines_measured_k.csv",
     log:
         f"{RESULTS}/logs/binodal_comparison.log",
     localrule: True

@@ -1,5 +1,7 @@
 """The measured phases, from small boxes and from slabs, against the theory's."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -8,9 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.figures.plane import phase_plane, stack_legends, theory_lines
+from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
 from vitriblend.plan.setting import Setting
 from vitriblend.tables.small_box import outline
+
+_AT_MEASURED_K: panels.Look = {"color": style.BLUE, "linestyle": "-.", "linewidth": 1.1}
 
 
 def binodal(
@@ -18,20 +22,26 @@ def binodal(
     isobaric: pd.DataFrame,
     slabs: pd.DataFrame,
     theory: pd.DataFrame,
+    measured: pd.DataFrame,
     setting: Setting,
     k: float,
 ) -> Figure:
-    ends = [fixed.p_dilute, isobaric.p_dilute, slabs.p_dilute, theory.p[theory.curve == "binodal"]]
+    """`theory` has the theory's lines at `k`, and `measured` those at the small boxes' k."""
+    ends = [fixed.p_dilute, isobaric.p_dilute, slabs.p_dilute]
+    ends += [lines.p[lines.curve == "binodal"] for lines in (theory, measured)]
     lowest = min((p for column in ends for p in column.dropna()), default=0)
-    figure, axes, margin = phase_plane(setting, "two phases above each line", max(lowest - 0.1, 0))
-    boxes = _band(axes, fixed, style.GREEN, "at fixed density")
-    boxes += _band(axes, isobaric, style.ORANGE, "at fixed pressure")
-    groups = {
-        "Small boxes": boxes or [Patch(color="none", label="no binodal")],
-        "Slabs": _tie_lines(axes, slabs),
-        f"Theory, $k$ = {k:g}": theory_lines(axes, theory, ("binodal", "plait")),
-    }
-    stack_legends(margin, groups)
+    setting = replace(setting, departures="")  # these runs use the fast method, whatever the grid's
+    figure, axes = phase_plane(setting, "two phases above each line", max(lowest - 0.05, 0))
+    boxes = _band(axes, fixed, style.GREEN, "small boxes, fixed density")
+    boxes += _band(axes, isobaric, style.ORANGE, "small boxes, fixed pressure")
+    predicted = theory_lines(axes, theory, ["binodal"], label=f"$k$ = {k:g}")
+    if len(measured):
+        label = f"$k$ = {measured.k.iloc[0]:.2f}, measured"
+        predicted += theory_lines(axes, measured, ["binodal"], label=label, **_AT_MEASURED_K)
+        theory_lines(axes, measured, ["plait"], color=style.BLUE)
+    predicted += theory_lines(axes, theory, ["plait"], label="mean-field plait point")
+    boxes = boxes or [Patch(color="none", label="no binodal")]
+    headed_legend(figure, {"Simulation": boxes + _tie_lines(axes, slabs), "Theory": predicted})
     return figure
 
 
@@ -62,5 +72,5 @@ def _tie_lines(axes: Axes, slabs: pd.DataFrame) -> list[Artist]:
         axes.plot(phi, p, markevery=[0, -1], markerfacecolor=face, zorder=4, **look)
         errors = [line.phi_dilute_err, line.phi_dense_err]
         axes.errorbar(phi[[0, -1]], p[[0, -1]], xerr=errors, fmt="none", color=style.PURPLE, lw=0.7)
-    entries: list[Artist] = [panels.key("tie-line", **look)] if sure.any() else []
-    return entries + ([] if sure.all() else [panels.key("not settled", mfc="white", **look)])
+    entries: list[Artist] = [panels.key("slab tie-line", **look)] if sure.any() else []
+    return entries + ([] if sure.all() else [panels.key("slab, not settled", mfc="white", **look)])

@@ -16,12 +16,14 @@ _ROUTES = {
     "gaussian_density": r"Gaussian, volume $1/\rho$",
     "nearest": "nearest neighbours",
     "same_chain": "same chain",
-    "loop_probability": "loop probability",
+    "loop_probability": "loop probability, 10 sites",
+    "loop_probability_matched": "the same, sites matched",
     "fit": "fit to the verdicts",
     "tie_lines": "fit to the tie-lines",
     "chemical_potential": "chemical potential",
 }
 _MEAN = {"color": "black", "linestyle": "--", "linewidth": 0.8}
+_MISSING: panels.Look = {"va": "center", "size": "small", "color": style.GREY}
 _PAPER: panels.Look = {"color": "0.88", "linewidth": 0}
 
 
@@ -74,7 +76,7 @@ def _overview(axes: Axes, routes: pd.DataFrame) -> None:
     axes.errorbar(routes.k, places, xerr=routes.k_err, fmt="o", color="black", ms=3, elinewidth=0.9)
     for place in places[routes.k.isna()]:
         where = axes.get_yaxis_transform()
-        axes.text(0.03, place, "no value", transform=where, va="center", size=6, color=style.GREY)
+        axes.text(0.03, place, "no value", transform=where, **_MISSING)
     axes.set_yticks(places, list(_ROUTES.values()))
     axes.yaxis.tick_right()
     right = 1.15 * max((routes.k + routes.k_err.fillna(0)).max(), FITTED_K + FITTED_K_ERR)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.figures.plane import phase_plane, stack_legends, theory_lines
+from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
 from vitriblend.plan.setting import Setting
 from vitriblend.tables import small_box
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
@@ -21,31 +21,56 @@ _PALE_BLUE = "#BFE2F7"
 
 
 def comparison(
-    points: pd.DataFrame, gel: pd.DataFrame, theory: pd.DataFrame, setting: Setting, k: float
+    points: pd.DataFrame,
+    gel: pd.DataFrame,
+    theory: pd.DataFrame,
+    setting: Setting,
+    k: float,
+    isobaric: pd.DataFrame | None = None,
 ) -> Figure:
-    figure, axes, margin = phase_plane(setting, panels.box_and_method(setting), 0)
-    panels.head(figure, "", setting)
-    title = "Simulation"
+    note = panels.box_and_method(setting)
     if (points.verdict_from == small_box.SOURCE).any():
-        title += ", by its\nmeasured binodal"
-    elif setting.small_box:
-        title += ", only\nindicative in this box"
-    groups = {
-        title: _verdicts(axes, points) + _gel_band(axes, gel),
-        f"Theory, $k$ = {k:g}": theory_lines(axes, theory, ("binodal", "spinodal", "gel")),
-    }
-    stack_legends(margin, groups)
+        note += "\nToo small to demix: judged by its measured binodal"
+    elif (points.borderline_because == small_box.TOO_SMALL).any():
+        note += "\nToo small to demix, and no binodal was measured"
+    figure, axes = phase_plane(setting, note, 0)
+    spacing = figure.get_figwidth() / max(points.p.nunique(), points.phi.nunique())
+    size = min(5, 21 * spacing)  # in points
+    simulated = _verdicts(axes, points, size) + _gel_band(axes, gel)
+    if isobaric is not None and len(isobaric) > 1:
+        simulated += _measured_binodal(axes, isobaric, points, size)
+    predicted = theory_lines(axes, theory, ("binodal", "spinodal", "gel"))
+    headed_legend(figure, {"Simulation": simulated, f"Theory, $k$ = {k:g}": predicted})
     return figure
 
 
-def _verdicts(axes: Axes, points: pd.DataFrame) -> list[Artist]:
-    size = min(6, 90 / max(points.p.nunique(), points.phi.nunique()))
+def _verdicts(axes: Axes, points: pd.DataFrame, size: float) -> list[Artist]:
     entries: list[Artist] = []
     for verdict, (marker, colour, scale) in _SYMBOLS.items():
-        look: panels.Look = {"marker": marker, "color": colour, "linestyle": "none"}
-        rows = points[points.verdict == verdict]
-        axes.plot(rows.phi, rows.p, ms=size * scale, zorder=5, clip_on=False, **look)
-        entries.append(panels.key(verdict, markersize=5.5 * scale, **look))
+        look: panels.Look = {"marker": marker, "color": colour, "linestyle": "none", "mew": 0.8}
+        for settled, rows in points[points.verdict == verdict].groupby("equilibrated"):
+            face = colour if settled else "white"
+            axes.plot(rows.phi, rows.p, ms=size * scale, mfc=face, zorder=5, clip_on=False, **look)
+        entries.append(panels.key(verdict, markersize=4.5 * scale, **look))
+    if not points.equilibrated.all():
+        look = {"marker": "s", "mfc": "white", "mew": 0.8, "linestyle": "none"}
+        entries.append(panels.key("open: not equilibrated", **look))
+    return entries
+
+
+def _measured_binodal(
+    axes: Axes, binodal: pd.DataFrame, points: pd.DataFrame, size: float
+) -> list[Artist]:
+    """Draw it, and ring the points inside it whose own runs stayed mixed."""
+    line: panels.Look = {"color": style.ORANGE, "linewidth": 1.4}
+    axes.plot(*small_box.outline(binodal)[0].T, zorder=2, **line)
+    entries: list[Artist] = [panels.key("binodal at fixed pressure", **line)]
+    mixed = points[(points.verdict == STABLE) & (points.verdict_from != small_box.SOURCE)]
+    if len(inside := mixed[small_box.depth(mixed, binodal)[0] > 0]):
+        ring: panels.Look = {"marker": "o", "mfc": "none", "mew": 0.7, "linestyle": "none"}
+        axes.plot(inside.phi, inside.p, color="black", ms=1.9 * size, zorder=6, **ring)
+        reason = "stable, but inside it: a droplet\nprobably needs a larger box"
+        entries.append(panels.key(reason, markersize=7, **ring))
     return entries
 
 

@@ -1,59 +1,48 @@
-"""The plane of phi and p, with the theory's lines and a legend in the margin."""
+"""The plane of phi and p, with the theory's lines, and a legend below it."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
 from vitriblend.plan.setting import Setting
 
 
-def phase_plane(setting: Setting, note: str, lowest_p: float) -> tuple[Figure, Axes, Axes]:
-    """The figure, its plot and its margin."""
-    figure = style.new_figure(5.6, 4.1)
-    axes, margin = figure.subplots(1, 2, width_ratios=(2.3, 1))
-    margin.set_axis_off()
-    axes.set(xlim=(0, 1), ylim=(lowest_p, 1))
-    axes.set_xlabel(panels.FRACTION, size=9.5)
-    axes.set_ylabel(panels.CONVERSION, size=9.5)
-    axes.tick_params(labelsize=8.5)
+def phase_plane(setting: Setting, note: str, lowest_p: float) -> tuple[Figure, Axes]:
+    figure = style.new_figure(style.COLUMN, 4.6)
+    axes = figure.subplots()
+    axes.set(xlim=(0, 1), ylim=(lowest_p, 1), xlabel=panels.FRACTION, ylabel=panels.CONVERSION)
     lengths = f"$N$ = {setting.chain_length}, $M$ = {setting.matrix_length}"
-    axes.set_title(f"{lengths}, $s$ = {len(setting.stickers)}; {note}", color=style.GREY)
-    return figure, axes, margin
+    panels.head(figure, f"{lengths}, $s$ = {len(setting.stickers)}\n{note}", setting)
+    return figure, axes
 
 
-def theory_lines(axes: Axes, lines: pd.DataFrame, curves: Iterable[str]) -> list[Artist]:
+def theory_lines(
+    axes: Axes, lines: pd.DataFrame, curves: Iterable[str], **changes: Any
+) -> list[Artist]:
     entries: list[Artist] = []
     for curve in curves:
-        rows = lines[lines.curve == curve]
+        rows, look = lines[lines.curve == curve], style.LINES[curve] | changes
         for _, branch in rows.groupby("branch", dropna=False):
-            axes.plot(branch.phi, branch.p, **{"zorder": 3, **style.LINES[curve]})
+            axes.plot(branch.phi, branch.p, **{"zorder": 3, **look})
         if len(rows):
-            entries.append(panels.key(**style.LINES[curve]))
+            entries.append(panels.key(**look))
     return entries
 
 
-def stack_legends(margin: Axes, groups: dict[str, list[Artist]]) -> None:
-    """Titled legends, stacked from the top of the margin."""
-    top = 1.0
-    for title, entries in groups.items():
-        if entries:
-            legend = margin.legend(
-                handles=entries,
-                title=title,
-                loc="upper left",
-                bbox_to_anchor=(-0.02, top),
-                alignment="left",
-                borderaxespad=0,
-                borderpad=0,
-                handlelength=1.7,
-                handletextpad=0.5,
-                fontsize=8.5,
-                title_fontproperties={"size": 8.5, "weight": "bold"},
-            )
-            legend.set_in_layout(False)
-            margin.add_artist(legend).set_clip_on(False)
-            top -= 0.052 * (len(entries) + title.count("\n")) + 0.105
+def headed_legend(figure: Figure, groups: dict[str, list[Artist]]) -> None:
+    """A legend under the plot, with a headed column for each group that has entries."""
+    rows = 1 + max(map(len, groups.values()))
+    entries: list[Artist] = []
+    for title in filter(groups.get, groups):
+        entries += [Patch(color="none", label=title), *groups[title]]
+        entries += [Patch(color="none", label=" ")] * (-len(entries) % rows)
+    panels.legend_below(figure, entries, most_columns=len(entries) // rows)
+    for text in figure.legends[0].get_texts():
+        if text.get_text() in groups:
+            text.set_fontweight("bold")

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.plan.setting import Setting
-from vitriblend.theory import Blend, Phase, PhaseDiagram
+from vitriblend.theory import Blend, Phase, PhaseDiagram, tables
 from vitriblend.theory.phases import ENDS
 
 DENSE_CONVERSIONS = (0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 VALUES = [f"{end}{suffix}" for end in ENDS for suffix in ("", "_err")]
+
+MEAN_FIELD = "the mean-field plait point of the fit, which omits long waves"
 
 Row = dict[str, Any]
 
@@ -26,7 +28,7 @@ def binodal_comparison(
     k: float,
     loops: str,
 ) -> pd.DataFrame:
-    """The critical point and some tie-lines from every source, matched by the dense phase's p."""
+    """The plait point and some tie-lines from every source, matched by the dense phase's p."""
     fitted = summary.iloc[0]
     propensities = {"theory": k, "theory_measured_k": fitted.k}
     diagrams = {
@@ -46,7 +48,9 @@ def binodal_comparison(
 
     critical: list[Row] = [{"source": "small_boxes", **_critical_point(fitted)}]
     if len(isobaric):
-        critical.append({"source": "small_boxes_isobaric", **isobaric.iloc[0][VALUES]})
+        critical.append(
+            {"source": "small_boxes_isobaric", **isobaric.iloc[0][VALUES], "note": MEAN_FIELD}
+        )
     for (source, value), diagram in diagrams.items():
         plait = diagram.plait
         ends = _ends(plait, plait) if plait else {"note": "no plait point"}
@@ -64,6 +68,13 @@ def binodal_comparison(
     )
 
 
+def lines_at_measured_k(summary: pd.DataFrame, setting: Setting, loops: str) -> pd.DataFrame:
+    """The theory's lines at the k of the small boxes, if they gave one."""
+    k = summary.k.iloc[0]
+    rows = tables.lines(Blend.simulated(asdict(setting), k, loops)) if k >= 0 else []
+    return pd.DataFrame(rows, columns=tables.COLUMNS).assign(k=k)
+
+
 def _ends(dilute: Phase, dense: Phase) -> Row:
     return dict(zip(ENDS, (dilute.phi, dilute.p, dense.phi, dense.p), strict=True))
 
@@ -76,7 +87,7 @@ def _critical_point(fitted: pd.Series) -> Row:
         for name in ("phi", "p")
         for side in ("dilute", "dense")
         for suffix in ("", "_err")
-    }
+    } | {"note": MEAN_FIELD}
 
 
 def _interpolated(binodal: pd.DataFrame, dense_p: float) -> Row:

@@ -1,11 +1,12 @@
 """The local bonding propensity k, by every route."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 
+from vitriblend.analysis.network import LOOP_RADIUS
 from vitriblend.plan.setting import Setting
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.verdicts import STABLE
@@ -49,7 +50,7 @@ def k_estimates(
         *_gaussian(setting),
         _from_loops("nearest", stable),
         _from_loops("same_chain", stable),
-        _from_loop_probability(stable, setting),
+        *_from_loop_probability(stable, setting),
         *fits,
         _from_chemical_potential(summary.iloc[0]),
     ]
@@ -86,15 +87,26 @@ def _from_loops(route: str, stable: pd.DataFrame) -> Route:
     return Route(route, *pooled(known[column], known[f"{column}_err"]), len(known), note)
 
 
-def _from_loop_probability(stable: pd.DataFrame, setting: Setting) -> Route:
-    route, known = "loop_probability", stable.dropna(subset="loop_probability")
-    if known.empty:
-        note = "no equilibrated stable point has homopolymers that span two stickers' spacing"
-        return Route(route, points=0, note=note)
+def _from_loop_probability(stable: pd.DataFrame, setting: Setting) -> Iterator[Route]:
+    """k = 4 P N / (s x): with the paper's x, and with the sites of the sphere that P counts in.
+
+    The paper derives it for a bond volume of x sites, so only the second is consistent.
+    """
+    known = stable.dropna(subset="loop_probability")
     probability, error = pooled(known.loop_probability, known.loop_probability_err)
-    factor = 4 * setting.spacing / FREE_NEIGHBOURS
-    note = f"from a loop probability of {probability:.3f} on the stable points' homopolymers"
-    return Route(route, factor * probability, factor * error, len(known), note)
+    in_sphere = setting.density * 4 / 3 * np.pi * LOOP_RADIUS**3
+    for route, sites, words in (
+        ("loop_probability", FREE_NEIGHBOURS, "as in the paper, which are too few for its sphere"),
+        ("loop_probability_matched", in_sphere, "as many as its sphere holds"),
+    ):
+        factor = 4 * setting.spacing / sites
+        note = (
+            f"from a loop probability of {probability:.3f} on the stable points' homopolymers, "
+            f"and {sites:.3g} sites, {words}"
+        )
+        if known.empty:
+            note = "no equilibrated stable point has homopolymers that span two stickers' spacing"
+        yield Route(route, factor * probability, factor * error, len(known), note)
 
 
 def _from_chemical_potential(summary: pd.Series) -> Route:

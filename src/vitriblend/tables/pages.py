@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from vitriblend.tables.claims.criteria import MISPRINT, OURS, PHYSICS
+from vitriblend.tables.claims.table import groups
 
 _STYLE = """
 body { font: 14px/1.4 sans-serif; margin: 1.5em; color: #222; }
@@ -33,13 +33,10 @@ def page(title: str, sections: Mapping[str, pd.DataFrame]) -> str:
 
 def claims_page(claims: pd.DataFrame, routes: pd.DataFrame) -> str:
     columns = ["claim", "place", "verdict", "paper", "here", "error", "criterion", "note"]
-    headings = {PHYSICS: "Its physical claims", MISPRINT: "Its misprints", OURS: "Our own findings"}
-    sections = {}
-    for category, heading in headings.items():
-        rows = claims.loc[claims.category == category, columns].sort_values(
-            "verdict", kind="stable"
-        )
-        sections[f"{heading} ({len(rows)})"] = rows
+    sections = {
+        f"{heading} ({len(rows)})": rows[columns].sort_values("verdict", kind="stable")
+        for heading, rows in groups(claims).items()
+    }
     return page("The paper's claims", sections | {"The bonding propensity k": routes})
 
 

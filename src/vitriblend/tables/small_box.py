@@ -6,6 +6,7 @@ import pandas as pd
 from vitriblend.tables.verdicts import BORDERLINE, CLEAR, SEPARATED, STABLE
 
 SOURCE, NEAR_BINODAL, BEYOND = "binodal", "near the binodal", "beyond the measured binodal"
+TOO_SMALL = "box too small, and no binodal"
 REACH = 0.05  # in p above its last tie-line, up to which the binodal is continued
 
 
@@ -25,26 +26,44 @@ def outline(binodal: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return curve, normal, np.linalg.norm(normal * errors, axis=1)
 
 
-def with_binodal_verdicts(points: pd.DataFrame, binodal: pd.DataFrame) -> pd.DataFrame:
-    """Replace each point's verdict by its side of the binodal, if one was measured.
+def depth(points: pd.DataFrame, binodal: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """How far each point lies inside the binodal, and the binodal's error there.
 
-    The columns for the single starts are left as they are.
+    It is the signed distance from the tangent at the nearest point. Past either end, that
+    extrapolates the curve linearly.
     """
-    if len(binodal) < 2:
-        return points
     curve, normal, error = outline(binodal)
     offsets = points[["phi", "p"]].to_numpy()[:, None] - curve
     nearest = np.linalg.norm(offsets, axis=2).argmin(axis=1)
-    # Signed distance from the tangent at the nearest point. Past either end, that extrapolates the
-    # curve linearly.
-    depth = (offsets[np.arange(len(points)), nearest] * normal[nearest]).sum(axis=1)
-    near = np.abs(depth) <= CLEAR * error[nearest]
+    return (offsets[np.arange(len(points)), nearest] * normal[nearest]).sum(axis=1), error[nearest]
+
+
+def with_binodal_verdicts(points: pd.DataFrame, binodal: pd.DataFrame) -> pd.DataFrame:
+    """Replace each point's verdict by its side of the binodal, or by borderline if there is none.
+
+    The columns for the single starts are left as they are.
+    """
+    points = points.assign(inherited=False)
+    if len(binodal) < 2:
+        return points.assign(verdict=BORDERLINE, borderline_because=TOO_SMALL)
+    curve, (inward, error) = outline(binodal)[0], depth(points, binodal)
+    near = np.abs(inward) <= CLEAR * error
     # The binodal only widens, so what lies between its last two ends is inside it at any p above.
     above = points.p > curve[:, 1].max() + REACH
     between = points.phi.between(curve[0, 0], curve[-1, 0])
-    beyond, near, inside = above & ~between, near & ~above, above | (depth > 0)
+    beyond, near, inside = above & ~between, near & ~above, above | (inward > 0)
     return points.assign(
         verdict=np.select([beyond | near, inside], [BORDERLINE, SEPARATED], STABLE),
         verdict_from=SOURCE,
         borderline_because=np.select([beyond, near], [BEYOND, NEAR_BINODAL], ""),
+    )
+
+
+def warning(points: pd.DataFrame, boxes: pd.DataFrame) -> str:
+    """Why points have no verdict, if any has none. `boxes` is the summary of the free energy."""
+    if not (count := (points.borderline_because == TOO_SMALL).sum()):
+        return ""
+    return (
+        f"Warning: {count} of {len(points)} state points are borderline, because the box is too "
+        f"small to demix and no binodal was measured.\nWhy there is none: {boxes.note.iloc[0]}."
     )

@@ -1,7 +1,7 @@
 """A row for each run, and from those a row for each point of the grid."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,7 @@ def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
             "mobile": run.equilibration.mobile,
             "note": run.equilibration.reason,
             "coarsening": run.meta["method"] == "paper" and _rises(run.frames["variance"]),
+            "first_tail": run.frames["correlation_tail"][0],
         }
         # The ratio's denominator is one frame, whose noise is about that of any other.
         late = run.frames["variance"][run.frames["measured"]]
@@ -90,6 +91,10 @@ def zero_crossing(curve: Correlation) -> Estimate:
 
 def state_points(runs: pd.DataFrame, method: str, limits: Thresholds) -> pd.DataFrame:
     """Replicas and starts combined, with a verdict for each point."""
+    # With `fast`, each p of a mixed start goes on from the state that the p below it reached.
+    lowest = runs.groupby(["phi", "start", "replica"]).p.transform("min")
+    goes_on = (runs.start == MIXED.name) & (runs.p > lowest) & (method == "fast")
+    runs = runs.assign(inherited=goes_on & (runs.first_tail < limits.tail_threshold))
     return pd.DataFrame(_point(group, method, limits) for _, group in runs.groupby(["phi", "p"]))
 
 
@@ -124,12 +129,14 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     starts = {str(name): _pool(group, method, limits) for name, group in runs.groupby("start")}
     mixed, slab = starts[MIXED.name], starts.get(SLAB.name)
     agree = None if slab is None else _agree(mixed, slab)
-    met = _pool(runs, method, limits) if agree else None
+    met = None
+    if slab and agree:  # a mobile start vouches for an arrested one with the same values
+        met = replace(_pool(runs, method, limits), mobile=mixed.mobile or slab.mobile)
     outcome, why = point_verdict(mixed, slab, met)
     if outcome != SEPARATED and runs.coarsening.any():
         outcome, why = BORDERLINE, COARSENING
     if met:
-        basis, chosen, equilibrated = "both", met, met.stationary
+        basis, chosen, equilibrated = "both", met, met.stationary and met.mobile
     else:
         basis = SLAB.name if slab and outcome == STABLE else MIXED.name
         chosen, equilibrated = starts[basis], slab is None and mixed.stationary and mixed.mobile
@@ -152,7 +159,8 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     row["variance_class"] = (
         variance_class(limits, row["variance_ratio"]) if method == "paper" else ""
     )
-    return row | {"note": "" if equilibrated else _faults(runs, agree)}
+    row["note"] = "" if equilibrated else _faults(runs, agree)
+    return row | {"inherited": outcome == SEPARATED and runs.inherited.any()}
 
 
 def _agree(mixed: _Pool, slab: _Pool) -> bool:

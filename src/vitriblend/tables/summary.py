@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from vitriblend.plan.kinds import DEMIXING_RUN
 from vitriblend.plan.setting import Setting
 from vitriblend.tables import small_box
-from vitriblend.tables.claims.criteria import AGREES, DIFFERS, MISPRINT, OURS, PHYSICS, UNTESTABLE
+from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
+from vitriblend.tables.claims.table import groups
 from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
@@ -25,7 +27,7 @@ def summary(
     """`boxes` is the one row that sums up the small boxes, and `folder` that of the results."""
     lines = [
         *_demixing(points, histograms, profiles, setting),
-        *_verdicts(points, boxes.iloc[0], setting),
+        *_verdicts(points, boxes, setting),
         *filter(None, [setting.departures]),
         "",
         *_claims(claims),
@@ -43,9 +45,10 @@ def _demixing(
     long_box = histograms[(histograms.start == DEMIXING_RUN.name) & histograms.time.isna()]
     separated, end = points[points.verdict == SEPARATED], profiles[profiles.moment == "end"]
     if lesser_peak(long_box.probability.to_numpy()) >= TWO_PEAKS:
+        dilute, dense = plateaus(end.local_phi.to_numpy())
         yield (
             f"The blend demixes, by entropy alone. A mixture with {end.phi.iloc[0]:.0%} vitrimer "
-            f"split into layers\nwith {end.local_phi.min():.0%} and {end.local_phi.max():.0%}, "
+            f"split into layers\nwith plateaus of about {dilute:.0%} and {dense:.0%}, "
             f"once {end.p.iloc[0]:.0%} of its stickers were bonded."
         )
     elif len(long_box):
@@ -56,13 +59,24 @@ def _demixing(
         yield "No run of this config showed two phases."
 
 
-def _verdicts(points: pd.DataFrame, boxes: pd.Series, setting: Setting) -> Iterator[str]:
-    if pd.notna(boxes.critical_p):
-        place = (
-            f"{name} = {boxes[f'critical_{name}']:.2f} +- {boxes[f'critical_{name}_err']:.2f}"
-            for name in ("phi", "p")
+def plateaus(profile: np.ndarray) -> tuple[float, float]:
+    """The mean phi over the middle half of the dilute layer, and of the central, dense one.
+
+    Bins are chosen by their place. Chosen by their value, noise would widen the gap.
+    """
+    from_centre = np.abs(np.arange(len(profile)) - (len(profile) - 1) / 2)
+    dense = (profile > np.percentile(profile, [10, 90]).mean()).sum()
+    inner, outer = max(dense / 4, 0.5), min((dense + len(profile)) / 4, from_centre.max())
+    return profile[from_centre >= outer].mean(), profile[from_centre <= inner].mean()
+
+
+def _verdicts(points: pd.DataFrame, boxes: pd.DataFrame, setting: Setting) -> Iterator[str]:
+    if pd.notna((fit := boxes.iloc[0]).critical_p):
+        yield (
+            f"The free energy fitted in small boxes has its mean-field plait point at phi = "
+            f"{fit.critical_phi:.2f}, p = {fit.critical_p:.2f}.\nThat omits long waves, so the "
+            "critical point probably lies at a higher p."
         )
-        yield f"The measured critical point is at {', '.join(place)}."
     counts = (
         f"{(points.verdict == name).sum()} {name}" for name in (STABLE, BORDERLINE, SEPARATED)
     )
@@ -72,21 +86,31 @@ def _verdicts(points: pd.DataFrame, boxes: pd.Series, setting: Setting) -> Itera
     )
     if (points.verdict_from == small_box.SOURCE).any():
         yield "That box is too small to demix, so its verdicts are from the measured binodal."
-    elif setting.small_box:
-        yield "The box is smaller than the paper's, so these verdicts are only indicative."
+    yield from filter(None, [small_box.warning(points, boxes)])
 
 
 def _claims(claims: pd.DataFrame) -> Iterator[str]:
-    physical = claims.verdict[claims.category == PHYSICS]
-    agree, differ, others = ((physical == name).sum() for name in (AGREES, DIFFERS, UNTESTABLE))
+    simulated, recomputed, *others = groups(claims).values()
+    agree, differ, rest = ((simulated.verdict == v).sum() for v in (AGREES, DIFFERS, UNTESTABLE))
     yield (
-        f"The paper's physical claims: {agree} agree, {differ} differ, "
-        f"{others} cannot be tested with this config."
+        f"The paper's claims about simulations: {agree} agree, {differ} differ, "
+        f"{rest} cannot be tested with this config."
     )
-    differing = claims[claims.verdict == DIFFERS]
-    for claim in differing[differing.category == PHYSICS].itertuples():
+    yield from _differing(simulated)
+    yield (
+        f"Its claims about its theory: {(recomputed.verdict == AGREES).sum()} of {len(recomputed)} "
+        "follow from its equations, which does not confirm the equations."
+    )
+    yield from _differing(recomputed)
+    errors, misprints, ours = ((rows.verdict == DIFFERS).sum() for rows in others)
+    yield (
+        f"Apart from those: {errors} errors of physics, {misprints} misprints, "
+        f"and {ours} findings of our own."
+    )
+
+
+def _differing(claims: pd.DataFrame) -> Iterator[str]:
+    for claim in claims[claims.verdict == DIFFERS].itertuples():
         error = f" +- {claim.error:.2g}" if pd.notna(claim.error) else ""
         note = f"; {claim.note}" if claim.note else ""
         yield f"  differs: {claim.claim} (paper {claim.paper}, here {claim.here:.3g}{error}{note})"
-    misprints, ours = ((differing.category == name).sum() for name in (MISPRINT, OURS))
-    yield f"Apart from those: {misprints} misprints, and {ours} findings of our own."

@@ -55,9 +55,10 @@ def point_verdict(mixed: Reading, slab: Reading | None, met: Reading | None) -> 
     """A point's verdict, and why if it is borderline. `met` pools the two starts, if they agree.
 
     Only a start that has changed state is evidence: a mixture that demixed, or a slab that
-    dissolved. With no slab, a mixture counts as stable once it is mobile.
+    dissolved. Stability also needs a mobile run, since a run that is arrested could not demix.
     """
     starts = [mixed, slab] if slab else [mixed]
+    vouched = met is not None and met.mobile
 
     def shown(outcome: str, by: Reading) -> bool:
         is_clear = by.verdict == outcome or (met is not None and met.verdict == outcome)
@@ -65,10 +66,9 @@ def point_verdict(mixed: Reading, slab: Reading | None, met: Reading | None) -> 
 
     if shown(SEPARATED, mixed):
         return SEPARATED, ""
-    # Opposite starts that meet cannot be arrested, so they need no other proof of mobility.
-    if shown(STABLE, starts[-1]) and (met or starts[-1].mobile):
+    if shown(STABLE, starts[-1]) and (vouched or starts[-1].mobile):
         return STABLE, ""
-    if not (met or all(start.mobile for start in starts)):
+    if not (vouched or all(start.mobile for start in starts)):
         return BORDERLINE, ARRESTED
     persist = slab and (mixed.verdict, slab.verdict) == (STABLE, SEPARATED)
     return BORDERLINE, PERSISTENT if persist else NEAR

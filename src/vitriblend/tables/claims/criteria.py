@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 AGREES, DIFFERS, UNTESTABLE = "agrees", "differs", "cannot be tested"
-# What a row is: the paper's physics, a slip in its text, or a question that it does not ask.
-PHYSICS, MISPRINT, OURS = "physical claim", "misprint", "our finding"
+# What a row is: the paper's physics, a mistake in it, a slip in its text, or a question that it
+# does not ask.
+PHYSICS, ERROR, MISPRINT, OURS = "physical claim", "error of physics", "misprint", "our finding"
 ROUGH = 0.1  # the relative tolerance of a value that the paper gives as approximate
 
 

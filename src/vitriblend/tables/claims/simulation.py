@@ -9,7 +9,7 @@ import pandas as pd
 from vitriblend.plan.setting import FITTED_K, FITTED_K_ERR, Setting
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.bonding import CONCENTRATED, stable_points
-from vitriblend.tables.claims.criteria import OURS, Claim, Outcome, between, measured
+from vitriblend.tables.claims.criteria import ERROR, OURS, Claim, Outcome, between, measured
 from vitriblend.tables.claims.theory import P_STEP, PAPERS_BLEND
 from vitriblend.tables.fit import depth
 from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
@@ -70,8 +70,9 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
     yield Claim(
         "k_loops",
         place,
-        "k from the homopolymers' loop probability",
-        route("loop_probability", "0.48"),
+        "k from the homopolymers' loop probability, with the sites of the sphere that it counts in",
+        route("loop_probability_matched", "0.48"),
+        ERROR,
     )
     fitted = (f"{FITTED_K}", FITTED_K_ERR)
     yield Claim("k_fit", "Section 4.1", "k fitted to the verdicts", route("fit", *fitted))

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from vitriblend.tables.claims.criteria import ERROR, MISPRINT, OURS, PHYSICS
 from vitriblend.tables.claims.simulation import Evidence, simulation_claims
 from vitriblend.tables.claims.theory import theory_claims
 
@@ -55,3 +56,15 @@ def claims_table(evidence: Evidence) -> pd.DataFrame:
         for claim in claims
     ]
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def groups(claims: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows as they are tallied. Solving the paper's equations again does not confirm them."""
+    physical, simulated = claims.category == PHYSICS, claims.kind == "simulation"
+    return {
+        "Claims that simulations test": claims[physical & simulated],
+        "Claims only recomputed from its theory": claims[physical & ~simulated],
+        "Errors of physics": claims[claims.category == ERROR],
+        "Misprints": claims[claims.category == MISPRINT],
+        "Our findings": claims[claims.category == OURS],
+    }

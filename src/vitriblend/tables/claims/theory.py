@@ -11,6 +11,7 @@ from vitriblend.errors import ConvergenceError
 from vitriblend.plan.setting import FITTED_K, PAPER
 from vitriblend.tables.bonding import BEAD_VOLUME
 from vitriblend.tables.claims.criteria import (
+    ERROR,
     MISPRINT,
     OURS,
     ROUGH,
@@ -167,7 +168,7 @@ def _interactions() -> Iterator[Claim]:
         "Appendix B",
         "chi matters from about 1/s: s chi at which ln(plait p) would move by 1",
         between(0.3, 3, example.stickers / abs(slope)).noting("about is taken as a factor of 3"),
-        MISPRINT,
+        ERROR,
     )
 
 
@@ -178,7 +179,7 @@ def _methods() -> Iterator[Claim]:
         "Appendix C",
         "A functionality r only rescales phi: the binodal's lowest p at r = 3, over that at r = 2",
         near("1", triples.p / pairs.p if pairs and triples else np.nan, ROUGH),
-        MISPRINT,
+        ERROR,
     )
     yield Claim(
         "exchange_energy",
