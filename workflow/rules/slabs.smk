@@ -12,7 +12,6 @@ rule slab_tables:
     output:
         tie_lines=f"{RESULTS}/tables/slab_tie_lines.csv",
         profiles=f"{RESULTS}/tables/slab_profiles.csv",
-        snapshots=f"{RESULTS}/tables/slab_snapshots.csv",
     log:
         f"{RESULTS}/logs/slab_tables.log",
     conda:
@@ -21,7 +20,22 @@ rule slab_tables:
         "../scripts/slab_tables.py"
 
 
-TARGETS.extend(rules.slab_tables.output)
+rule slab_slices:
+    """Tabulate the beads in a slice through each slab's last frame."""
+    input:
+        measurements(*kinds.in_box(kinds.LONG)),
+    output:
+        f"{RESULTS}/tables/slab_snapshots.csv",
+    log:
+        f"{RESULTS}/logs/slab_slices.log",
+    localrule: True
+    conda:
+        ENV
+    script:
+        "../scripts/slab_slices.py"
+
+
+TARGETS += [*rules.slab_tables.output, *rules.slab_slices.output]
 
 if SLAB_RUNS:
 
@@ -42,7 +56,7 @@ if SLAB_RUNS:
     rule slab_snapshots:
         """Draw a slice along each slab, which shows any droplet inside it."""
         input:
-            rules.slab_tables.output.snapshots,
+            rules.slab_slices.output,
         output:
             figure_outputs("slab_snapshots"),
         log:

@@ -2,13 +2,17 @@ from pathlib import Path
 
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.execution.logs import logged
+from vitriblend.storage import records
 from vitriblend.tables.files import write
 from vitriblend.tables.pages import provenance_page
 from vitriblend.tables.provenance import provenance, seeds
 
 with logged(snakemake.log[0]):
     config, output = snakemake.params.config, snakemake.output
-    runs = [Measurement.load(path).meta for path in snakemake.input]
+    results, runs = Path(output.record).parents[1], []
+    for path in map(Path, snakemake.input):
+        made = records.read(records.place(results, path.relative_to(results).as_posix()))
+        runs.append(Measurement.load(path).meta | {"measured_with": made and made.code})
     record, seed_table = provenance(runs), seeds(runs)
     write(record, output.record)
     write(seed_table, output.seeds)

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from vitriblend import bundle, plan
-from vitriblend.cache import set_aside
+from vitriblend.cache import kept, set_aside
 from vitriblend.cache.checksums import Checksums
 from vitriblend.cache.simulations import Found, Simulations
-from vitriblend.cache.sources import code_digest
+from vitriblend.cache.sources import code_digest, code_name
 from vitriblend.errors import InputError
 from vitriblend.execution import locks
 from vitriblend.plan.identity import digest
@@ -22,6 +22,7 @@ from vitriblend.storage.records import Record
 FORCED, MISSING, INPUT = "forced", "its output is missing", "an input is made again"
 CHANGED, DAMAGED = "its settings, code or inputs have changed", "its output is damaged"
 MOST_NAMED = 10  # damaged files
+STORED_ONLY = "VITRIBLEND_STORED_ONLY"  # with this environment variable, no simulation may start
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +45,14 @@ class Keeper:
     ) -> None:
         self._results, self._say = Path(results), say
         self._jobs = {job.files[0]: job for job in jobs}
+        self._planned = {name: job.identity for job in self._jobs.values() for name in job.files}
         self._checksums = Checksums(self._results)
         self._simulations = Simulations(self._results, config, self._checksums)
         self._identities: dict[str, str] = {}  # the expected identity of each file
         self._found: dict[str, Found] = {}
         self._returning: set[str] = set()  # files to restore from set-aside/; a dry run leaves them
         self._returns = 0
+        self._kept: dict[Step, Record] = {}  # steps that stand, although a trajectory is absent
         self._damage: list[str] = []
         self._live = False
 
@@ -66,10 +69,21 @@ class Keeper:
         ours = {step: self._reason(step) for step in steps if self.is_ours(step)}
         wanted = [name for step in steps if step not in ours for name in step.inputs]
         self._spread(ours, [*wanted, *(name for step in ours for name in step.asked_for)])
+        if os.environ.get(STORED_ONLY):
+            self._forbid_simulations({step: why for step, why in ours.items() if why})
         while self._live and self._simulations.unsaved:
             name, record = self._simulations.unsaved.popitem()
             records.write(records.place(self._results, name), record)
         return ours
+
+    def _forbid_simulations(self, due: dict[Step, str]) -> None:
+        if simulations := {name for step in due if not step.script for name in step.outputs}:
+            needy = (s for s in due if s.script and not simulations.isdisjoint(s.inputs))
+            step = next(needy, next(iter(due)))
+            raise InputError(
+                f"{step.outputs[0]} would need a simulation, and this run may start none. What is "
+                "stored for it is missing or damaged, or was simulated with another config."
+            )
 
     def _reason(self, step: Step) -> str | None:
         """Why the step must run, or None, without regard to which other steps run."""
@@ -89,6 +103,11 @@ class Keeper:
         record = records.read(records.place(self._results, outputs[0]))
         if step.forced:
             return FORCED
+        if record and present and present.items() <= record.outputs.items() and self._absent(step):
+            basis = kept.sources(self._results, record), record.settings
+            if basis == self._basis(step):
+                self._kept[step] = record
+                return None
         if len(present) < len(outputs) and (present or len(read) == len(set(inputs))):
             return MISSING
         if not present:
@@ -101,6 +120,16 @@ class Keeper:
             )
             return DAMAGED
         return None
+
+    def _basis(self, step: Step) -> tuple[dict[str, str], dict[str, str]]:
+        """What the config asks of a step that reads simulations: those, and its parameters."""
+        sources = {n: self._planned[n] for n in self._names(step.inputs) if n in self._planned}
+        return sources, {key: repr(value) for key, value in step.params.items() if sources}
+
+    def _absent(self, step: Step) -> list[str]:
+        """The simulation files that the step reads, and that are gone."""
+        paths = (self._results / name for name in self._basis(step)[0])
+        return [str(p) for p in paths if not p.exists() and str(p) not in self._returning]
 
     def _find(self, job: plan.Job) -> Found:
         """What is stored at the job's output paths, after restoring any match from set-aside/."""
@@ -126,7 +155,7 @@ class Keeper:
         """Also mark the steps that make a missing `wanted` file, or that read a remade one.
 
         A simulation is not rerun when its source is remade, since the source keeps its identity. It
-        is rerun only if the source was forced.
+        is rerun only if the source was forced. A kept step runs only if all that it lacks is made.
         """
         maker = {name: step for step in reasons for name in step.outputs}
         readers = defaultdict(list)
@@ -150,12 +179,21 @@ class Keeper:
             wanted += step.inputs
             for reader in (reader for name in step.outputs for reader in readers[name]):
                 if reader.script:
-                    run(reader, INPUT)
+                    lacks = self._absent(reader) if reader in self._kept else []
+                    if all(name in maker and reasons[maker[name]] for name in lacks):
+                        run(reader, INPUT)
                 elif reasons[step] == FORCED:
                     run(reader, FORCED)
 
-    def announce(self, steps: Iterable[Step]) -> None:
-        """Say what becomes of the stored simulations if these steps run."""
+    def announce(self, steps: Sequence[Step]) -> None:
+        """Say what becomes of the stored results if these steps run."""
+        files: dict[str, bool] = {}
+        for step, record in self._kept.items():
+            if step.script and step not in steps:
+                there = self._checksums.of(*self._names(step.outputs))
+                files |= dict.fromkeys(there, record.code == code_name(step.script))
+        if files:
+            self._say(kept.notice(files))
         for note, count in self._simulations.adopted.items():
             self._say(f"{count} simulations are of an earlier release. Each is {note}.")
         outdated: list[Found] = []
@@ -196,8 +234,11 @@ class Keeper:
         if job := self._jobs.get(outputs[0]):
             record = self._simulations.own_record(job, check=False)
         else:
+            assert step.script
             read = self._checksums.of(*self._names(step.inputs))
-            record = Record(self._identities[outputs[0]], made, read)
+            identity, (sources, settings) = self._identities[outputs[0]], self._basis(step)
+            code = code_name(step.script)
+            record = Record(identity, made, read, settings, sources=sources, code=code)
         try:
             if record:
                 records.write(records.place(self._results, outputs[0]), record)

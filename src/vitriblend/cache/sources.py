@@ -1,4 +1,7 @@
-"""The identity of a script's code: its text, and that of every module of ours that it can reach."""
+"""The identity of a script's code: its text, and that of every module of ours that it can reach.
+
+The style files count as code of the scripts that draw.
+"""
 
 import ast
 import hashlib
@@ -6,15 +9,25 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from vitriblend.bundle import PACKAGE
+from vitriblend import __version__
+from vitriblend.bundle import PACKAGE, STYLE
+
+STYLES = (STYLE, Path("config", STYLE.name))  # the shipped one, and the working folder's
 
 
 @cache
 def code_digest(script: Path) -> str:
     digest = hashlib.sha256()
-    for source in [script, *sorted(reached(script))]:
+    modules = sorted(reached(script))
+    draws = any(module.is_relative_to(PACKAGE / "figures") for module in modules)
+    for source in [script, *modules, *(style for style in STYLES if draws and style.is_file())]:
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def code_name(script: Path) -> str:
+    """The script's code, as records and the provenance page name it."""
+    return f"vitriblend {__version__}, code {code_digest(script)}"
 
 
 def reached(script: Path) -> set[Path]:

@@ -19,8 +19,12 @@ class Record:
     identity: str
     outputs: dict[str, str]  # the SHA-256 of each
     inputs: dict[str, str] = field(default_factory=dict)  # likewise, unless it is a simulation
-    settings: dict[str, Any] = field(default_factory=dict)  # the config keys behind a simulation
-    note: str = ""  # how a simulation with no identity of its own was given one
+    settings: dict[str, Any] = field(default_factory=dict)  # config keys, or a rule's parameters
+    note: str = ""  # how a simulation was given its identity, or where a stored table is from
+    # The first records lack these.
+    sources: dict[str, str] = field(default_factory=dict)  # the identities of simulations read
+    code: str = ""  # the release, and the digest of the script with all that it imports
+    config: str = ""  # a digest of the config of the run that made it
 
 
 def place(results: Path, first_output: str) -> Path:
@@ -32,7 +36,7 @@ def read(path: Path) -> Record | None:
     try:
         content = json.loads(path.read_bytes())
         if content["version"] <= VERSION:
-            return Record(**{field.name: content[field.name] for field in fields(Record)})
+            return Record(**{f.name: content[f.name] for f in fields(Record) if f.name in content})
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
     raise InputError(

@@ -1,7 +1,7 @@
 """What made the results: software, seeds and processor time."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
@@ -20,6 +20,8 @@ ANALYSIS_PACKAGES = (
     "pandas",
     "matplotlib",
 )
+
+UNNAMED_CODE = "an earlier release, which did not name its code"
 
 Meta = Mapping[str, Any]
 
@@ -51,6 +53,8 @@ def provenance(runs: Sequence[Meta]) -> pd.DataFrame:
     # A run that does not record its forces used LAMMPS's.
     versions |= {("forces", name) for run in runs for name in run.get("forces", ["lammps"])}
     rows += [("simulated_with", *pair) for pair in sorted(versions)]
+    codes = Counter(run.get("measured_with") or UNNAMED_CODE for run in runs)
+    rows += [("measured_with", code, f"{count} runs") for code, count in sorted(codes.items())]
     rows += [("analysed_with", name, version(name)) for name in ANALYSIS_PACKAGES]
     return pd.DataFrame(rows, columns=["section", "item", "value"])
 

@@ -1,0 +1,7 @@
+from vitriblend.analysis.measurement import Measurement
+from vitriblend.execution.logs import logged
+from vitriblend.tables.curves import slab_snapshots
+from vitriblend.tables.files import write
+
+with logged(snakemake.log[0]):
+    write(slab_snapshots(list(map(Measurement.load, snakemake.input))), snakemake.output[0])
