@@ -10,12 +10,15 @@ BENCHMARKS := $(filter-out $(VALIDATION) benchmarks/_%,$(wildcard benchmarks/*.p
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command 'make pins' --group build
 
-.PHONY: run setup report test lint docs graph test-slurm benchmark validate pins help unusable
+.PHONY: run setup figures report test lint docs graph test-slurm benchmark validate pins help unusable
 
 run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comparison
 	@$(RUN) $(ARGS)
 
 setup: .venv/.installed ## only set up .venv
+
+figures: setup ## redraw the published figures from data/; ARGS=--publish also copies them to docs/
+	@$(BIN)/python data/redraw.py $(if $(CORES),--cores $(CORES)) $(ARGS)
 
 report: run ## write results/<preset>/report.html
 	$(RUN) --report 'results/$(PRESET)/report.html' $(ARGS)
