@@ -1,8 +1,6 @@
 # The planned runs, and the helpers that the rules share.
 
-import os
 import re
-import shlex
 import sys
 from functools import partial
 from pathlib import Path
@@ -12,6 +10,7 @@ from snakemake.logging import logger
 from vitriblend import bundle, internals, plan
 from vitriblend.cache.keeper import Keeper
 from vitriblend.execution import costs, display, locks, weights
+from vitriblend.execution.conda import environment_file
 from vitriblend.plan import kinds
 from vitriblend.plan.setting import Setting, departures
 
@@ -24,7 +23,12 @@ JOBS = plan.jobs(CONFIG)
 MOST_STEPS = max(job.steps for job in JOBS.values())
 TARGETS = []
 ENV = "../envs/vitriblend.yaml"
+if internals.uses_conda(workflow):
+    ENV = or_exit(environment_file, bundle.ROOT)
 QUEUED = internals.is_queued_job(workflow)
+DISPLAY = display.if_asked(
+    RESULTS, weights.weigher(RESULTS, CONFIG, JOBS.values()), logger
+)
 
 # The stored results' identities decide which jobs run, not timestamps: see docs/caching.md.
 internals.hand_over(
@@ -32,7 +36,7 @@ internals.hand_over(
     RESULTS,
     partial(Keeper, RESULTS, CONFIG, JOBS.values(), logger.warning),
     or_exit,
-    display.if_asked(RESULTS, weights.weigher(RESULTS, CONFIG, JOBS.values()), logger),
+    DISPLAY,
 )
 
 if bundle.runs_other_checkout(Path(workflow.basedir)):
@@ -43,11 +47,6 @@ if bundle.runs_other_checkout(Path(workflow.basedir)):
 # A job queued by a killed run must stop here, or it would delete a later run's outputs.
 if QUEUED and locks.superseded(Path(RESULTS)):
     sys.exit(f"A later run has taken over {RESULTS}, so this job stops.")
-
-# Snakemake puts its interpreter's path into commands unquoted, so a space in it would break them.
-if shlex.quote(sys.executable) != sys.executable:
-    folder, sys.executable = os.path.split(sys.executable)
-    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
 
 wildcard_constraints:
