@@ -10,7 +10,7 @@ from vitriblend.figures import panels, style
 from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
 from vitriblend.plan.setting import Setting
 from vitriblend.tables import small_box
-from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE, can_demix
 
 _SYMBOLS = {  # marker, colour, and a size that evens out their areas
     SEPARATED: ("s", style.VERMILION, 0.95),
@@ -66,6 +66,7 @@ def _measured_binodal(
     axes.plot(*small_box.outline(binodal)[0].T, zorder=2, **line)
     entries: list[Artist] = [panels.key("binodal at fixed pressure", **line)]
     mixed = points[(points.verdict == STABLE) & (points.verdict_from != small_box.SOURCE)]
+    mixed = mixed[can_demix(mixed)]
     if len(inside := mixed[small_box.depth(mixed, binodal)[0] > 0]):
         ring: panels.Look = {"marker": "o", "mfc": "none", "mew": 0.7, "linestyle": "none"}
         axes.plot(inside.phi, inside.p, color="black", ms=1.9 * size, zorder=6, **ring)

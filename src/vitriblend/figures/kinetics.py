@@ -44,7 +44,12 @@ def kinetics(
 
     scattering, size, variance = bottom.subplots(1, 3)
     own = structure[(structure.phi == phi) & (structure.p == p) & (structure.start == MIXED.name)]
-    _scattering(scattering, own[own.replica == 1])
+    if phi < 1:
+        _scattering(scattering, own[own.replica == 1])
+    else:
+        panels.one_component(scattering)
+        panels.one_component(size)
+    scattering.set(xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
     series = series[(series.replica == 1) & (series.time > 0)]
     by_point = series.groupby(["phi", "p"])
     peaks = by_point.variance.mean().sort_values(ascending=False)
@@ -61,7 +66,8 @@ def kinetics(
                 axes.plot(run.time, smooth, **look)
             keys.append(panels.key(label, **look))
     keys += _goals(variance, growth, dict(zip(points, _COLOURS, strict=False)))
-    size.set(xscale="log", xlabel=panels.time_label(setting), ylabel=r"Domain size ($\sigma$)")
+    size.sharex(variance)
+    size.set(xlabel=panels.time_label(setting), ylabel=r"Domain size ($\sigma$)")
     variance.set(
         xscale="log", xlabel=panels.time_label(setting), ylabel="Variance of subdomain counts"
     )
@@ -87,5 +93,4 @@ def _scattering(axes: Axes, rows: pd.DataFrame) -> None:
     for colour, (time, curve) in zip(colours, windows, strict=True):
         axes.plot(curve.q, curve.s, "o-", color=colour, ms=2.5, lw=1, label=f"{time:,.0f}")
     panels.log_y(axes)
-    axes.set(xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
     axes.legend(title=r"up to ($\tau$)", loc="upper right", handlelength=1)

@@ -81,6 +81,12 @@ def label_edges(panels: Sequence[Axes], x: str, y: str) -> None:
             axes.set_ylabel(y)
 
 
+def one_component(axes: Axes) -> None:
+    """Say why a panel about the composition is empty."""
+    where = axes.transAxes
+    axes.text(0.5, 0.6, "one component", transform=where, ha="center", color=style.GREY)
+
+
 def log_y(axes: Axes) -> None:
     """A logarithmic axis with plain numbers, which suits a range of a decade or two."""
     axes.set_yscale("log")

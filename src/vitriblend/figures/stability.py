@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -80,8 +81,10 @@ def spatial_correlation(
             axes.fill_between(r, mean - error, mean + error, color=colours[p], alpha=0.2, lw=0)
             dashes = "-" if curve.equilibrated.all() else panels.UNSETTLED
             axes.plot(r, mean, color=colours[p], linestyle=dashes, linewidth=1)
-        end = curves.distance.max()
-        if not setting.small_box:
+        end = np.fmax(curves.distance.max(), setting.side / 2)
+        if (rows.phi == 1).all():
+            panels.one_component(axes)
+        elif not setting.small_box:
             axes.plot([setting.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
         axes.set_xlim(0, end)
     panels.label_edges(grid, r"Distance $r$ ($\sigma$)", "Composition correlation")
@@ -100,10 +103,13 @@ def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, setting: Settin
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     diamond: panels.Look = {"marker": "D", "markersize": 3.5, "linestyle": "none"}
     for axes, rows in panels.by_composition(of_mixed_start(curves, points), phis, grid):
-        for p, curve in rows.groupby("p"):
+        for p, curve in rows.dropna(subset="s").groupby("p"):
             axes.errorbar(curve.q, curve.s, curve.s_err, color=colours[p], lw=1, elinewidth=0.6)
             axes.plot(0, curve.mean_field_s0.iloc[0], color=colours[p], clip_on=False, **diamond)
-        panels.log_y(axes)
+        if (rows.phi == 1).all():
+            panels.one_component(axes)
+        else:
+            panels.log_y(axes)
         axes.set(xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
     keys = [panels.key("from a mixed start", linewidth=1), panels.key("mean field", **diamond)]
     panels.legend_below(figure, keys)

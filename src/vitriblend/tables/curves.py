@@ -30,6 +30,13 @@ def nearest(values: pd.Series, target: float) -> float:
     return float(min(sorted(values.unique()), key=lambda value: round(abs(value - target), 9)))
 
 
+def curve_rows(key: dict[str, Any], columns: dict[str, Any]) -> pd.DataFrame:
+    """A curve of the composition. A single component has none, and gets one row of empty cells."""
+    return pd.DataFrame(
+        [key | dict.fromkeys(columns, np.nan)] if key["phi"] == 1 else key | columns
+    )
+
+
 def spatial_correlation(measurements: Sequence[Measurement]) -> pd.DataFrame:
     """The correlation of local composition against distance, over all replicas."""
     parts = []
@@ -37,7 +44,7 @@ def spatial_correlation(measurements: Sequence[Measurement]) -> pd.DataFrame:
         curves = [run.correlation for run in runs]
         mean, error = pooled_columns([one.mean for one in curves], [one.error for one in curves])
         columns = {"distance": curves[0].distance, "correlation": mean, "correlation_err": error}
-        parts.append(pd.DataFrame(key | columns))
+        parts.append(curve_rows(key, columns))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -49,7 +56,7 @@ def structure_factor(measurements: Sequence[Measurement]) -> pd.DataFrame:
         mean, error = pooled_columns([one.mean for one in curves], [one.error for one in curves])
         theory = np.mean([mean_field(run) for run in runs])
         columns = {"q": curves[0].q, "s": mean, "s_err": error, "mean_field_s0": theory}
-        parts.append(pd.DataFrame(key | columns))
+        parts.append(curve_rows(key, columns))
     return pd.concat(parts, ignore_index=True)
 
 

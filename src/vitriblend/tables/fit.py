@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 from vitriblend.plan.setting import Setting
 from vitriblend.tables.bonding import Route
 from vitriblend.tables.state_points import state_points
-from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, Thresholds
+from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, Thresholds, can_demix
 from vitriblend.theory import Blend, PhaseDiagram
 
 LARGEST_K = 1.5
@@ -38,6 +38,8 @@ def fit_to_verdicts(
     if setting.small_box:
         reason = "the box is smaller than the paper's, so its verdicts cannot be fitted"
         return Route("fit", note=reason), curve, table
+    if (runs := runs[can_demix(runs)]).empty:
+        return Route("fit", points=0, note="no point has both homopolymer and bonds"), curve, table
     choices = list(_choices(runs, setting.method, limits))
     count = len(decided := choices[0][2])
     if decided.nunique() < 2:

@@ -10,6 +10,7 @@ import pandas as pd
 from vitriblend.analysis.free_energy import binodal, pressure, relabelling
 from vitriblend.analysis.free_energy.boxes import Box
 from vitriblend.analysis.free_energy.fit import K_RANGE, Data, Ensemble, fit_all
+from vitriblend.tables.verdicts import can_demix
 from vitriblend.theory import FreeEnergy
 
 RESAMPLES = 100
@@ -56,6 +57,7 @@ def free_energy_tables(
     section of the config.
     """
     length, stickers = system["chain_length"], len(system["stickers"])
+    runs = runs[can_demix(runs)].reset_index(drop=True)
     points = _constants(runs, Box.of(runs, length, stickers))
     used = points[points.fitted]
     summary: dict[str, Any] = {
@@ -145,7 +147,10 @@ def _constants(runs: pd.DataFrame, box: Box) -> pd.DataFrame:
 
 def _too_thin(points: pd.DataFrame) -> str:
     if points.empty:
-        return "no run recorded bond weights: that needs method fast, or small_boxes.chains"
+        return (
+            "no run recorded bond weights: that needs method fast with phi < 1 and p > 0, "
+            "or small_boxes.chains"
+        )
     used = points[points.fitted]
     phis, ps, count = (
         used.phi.nunique(),

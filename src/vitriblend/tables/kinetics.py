@@ -10,6 +10,7 @@ from vitriblend.analysis.measurement import Estimate, Measurement
 from vitriblend.analysis.statistics import estimate
 from vitriblend.plan.kinds import MIXED
 from vitriblend.tables.averages import pooled
+from vitriblend.tables.curves import curve_rows
 
 RUN = ["phi", "p", "start", "replica", "exchange_every"]
 WINDOWS = 5  # of time, each twice as long as the one before
@@ -41,9 +42,8 @@ def structure_in_time(runs: Sequence[Measurement]) -> pd.DataFrame:
         window = np.searchsorted(ends, time)
         for index in np.unique(window):
             values = structure.frames[window == index].mean(axis=0)
-            parts.append(
-                pd.DataFrame(_name(run) | {"time": ends[index], "q": structure.q, "s": values})
-            )
+            name = _name(run) | {"time": ends[index]}
+            parts.append(curve_rows(name, {"q": structure.q, "s": values}))
     return pd.concat(parts, ignore_index=True)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vitriblend.tables.verdicts import BORDERLINE, CLEAR, SEPARATED, STABLE
+from vitriblend.tables.verdicts import BORDERLINE, CLEAR, SEPARATED, STABLE, can_demix
 
 SOURCE, NEAR_BINODAL, BEYOND = "binodal", "near the binodal", "beyond the measured binodal"
 TOO_SMALL = "box too small, and no binodal"
@@ -41,9 +41,12 @@ def depth(points: pd.DataFrame, binodal: pd.DataFrame) -> tuple[np.ndarray, np.n
 def with_binodal_verdicts(points: pd.DataFrame, binodal: pd.DataFrame) -> pd.DataFrame:
     """Replace each point's verdict by its side of the binodal, or by borderline if there is none.
 
-    The columns for the single starts are left as they are.
+    The columns for the single starts are left as they are, and so are points that cannot demix.
     """
-    points = points.assign(inherited=False)
+    return _judged(points.assign(inherited=False), binodal).where(can_demix(points), points, axis=0)
+
+
+def _judged(points: pd.DataFrame, binodal: pd.DataFrame) -> pd.DataFrame:
     if len(binodal) < 2:
         return points.assign(verdict=BORDERLINE, borderline_because=TOO_SMALL)
     curve, (inward, error) = outline(binodal)[0], depth(points, binodal)

@@ -15,10 +15,13 @@ from vitriblend.tables.verdicts import (
     BORDERLINE,
     CLEAR,
     COARSENING,
+    NO_BONDS,
+    ONE_COMPONENT,
     SEPARATED,
     STABLE,
     Reading,
     Thresholds,
+    can_demix,
     point_verdict,
     tail_class,
     variance_class,
@@ -144,6 +147,9 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     equilibrated &= not runs.coarsening.any()
 
     row = runs.iloc[0][["phi", "p"]].to_dict()
+    pure = row["phi"] == 1
+    if not can_demix(runs).any():
+        outcome, why, basis = STABLE, "", ONE_COMPONENT if pure else NO_BONDS
     row |= {"verdict": outcome, "equilibrated": equilibrated, **chosen.values}
     # The ratio compares with the first frame, which in a slab start is demixed already.
     row |= {key: mixed.values[key] for key in ("variance_ratio", "variance_ratio_err")}
@@ -151,13 +157,13 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
     row |= {"replicas": runs.replica.nunique(), "verdict_from": basis, "starts_agree": agree}
     for name in in_box(MAIN):
         start = starts.get(name)
-        row[f"verdict_{name}"] = start.verdict if start else None
+        row[f"verdict_{name}"] = start.verdict if start and not pure else None
         for suffix in ("", "_err"):
             tail = start.values[f"correlation_tail{suffix}"] if start else np.nan
             row[f"tail_{name}{suffix}"] = tail
     row["borderline_because"] = why
     row["variance_class"] = (
-        variance_class(limits, row["variance_ratio"]) if method == "paper" else ""
+        variance_class(limits, row["variance_ratio"]) if method == "paper" and not pure else ""
     )
     row["note"] = "" if equilibrated else _faults(runs, agree)
     return row | {"inherited": outcome == SEPARATED and runs.inherited.any()}
@@ -165,7 +171,8 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
 
 def _agree(mixed: _Pool, slab: _Pool) -> bool:
     opposite = {mixed.verdict, slab.verdict} == {STABLE, SEPARATED}
-    return not opposite and averages.agree(mixed.values, slab.values, COMPARED)
+    existing = [key for key in COMPARED if not np.isnan(mixed.values[key])]
+    return not opposite and averages.agree(mixed.values, slab.values, existing or COMPARED)
 
 
 def _faults(runs: pd.DataFrame, agree: bool | None) -> str:

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 STABLE, BORDERLINE, SEPARATED = "stable", "borderline", "separated"
 NEAR, PERSISTENT, ARRESTED = "near the threshold", "both states persist", "arrested"
 COARSENING = "still coarsening"
+ONE_COMPONENT, NO_BONDS = "one component", "no bonds"  # why a point cannot demix
 CLEAR = 2  # errors between a value and its threshold
 
 
@@ -24,6 +27,11 @@ class Reading:
     verdict: str
     side: str  # the verdict from the tail alone, ignoring its error
     mobile: bool
+
+
+def can_demix(rows: pd.DataFrame) -> pd.Series:
+    """Whether each row has two components and bonds. Nothing else sets the two apart."""
+    return (rows.phi < 1) & (rows.p > 0)
 
 
 def tail_class(limits: Thresholds, tail: float, error: float = 0.0) -> str:

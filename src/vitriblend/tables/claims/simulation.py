@@ -14,7 +14,7 @@ from vitriblend.tables.claims.theory import P_STEP, PAPERS_BLEND
 from vitriblend.tables.fit import depth
 from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
 from vitriblend.tables.state_points import of_mixed_start, trusted
-from vitriblend.tables.verdicts import SEPARATED, Thresholds
+from vitriblend.tables.verdicts import SEPARATED, Thresholds, can_demix
 from vitriblend.theory import PhaseDiagram, gel_p
 
 PAPERS_TAIL = Thresholds().tail_threshold
@@ -190,7 +190,7 @@ def _single_points(evidence: Evidence) -> Iterator[Claim]:
 
 
 def _demixing(evidence: Evidence) -> Iterator[Claim]:
-    sure = trusted(evidence.points)
+    sure = trusted(evidence.points[can_demix(evidence.points)])
     inside = depth(sure, PhaseDiagram(PAPERS_BLEND))
     separated = (sure.verdict == SEPARATED).to_numpy()
     unreached = not separated.any() and not (inside > 0).any()
@@ -218,8 +218,9 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
 def _kinetics(evidence: Evidence) -> Iterator[Claim]:
     literal, departures = evidence.setting.method == "paper", evidence.setting.departures
     protocol = "needs the paper's method, exchange rate and length of run"
+    runs = evidence.runs[can_demix(evidence.runs)]
     # The drift test raises a false alarm in one run of a hundred.
-    settled = evidence.runs.stationary.mean() if literal else np.nan
+    settled = runs.stationary.mean() if literal else np.nan
     yield Claim(
         "settled_by_half_way",
         "Section 3.3",
@@ -230,7 +231,6 @@ def _kinetics(evidence: Evidence) -> Iterator[Claim]:
     )
     # The selection must not use the variance ratio, which is being tested, nor require mobility,
     # which a gel lacks.
-    runs = evidence.runs
     mixed = runs[(runs.correlation_tail >= PAPERS_TAIL) & runs.stationary & ~runs.coarsening]
     ratio = pooled(mixed.variance_ratio, mixed.variance_ratio_err) if literal else (np.nan, np.nan)
     yield Claim(
