@@ -83,7 +83,8 @@ def assert_measures(result, frames, tolerance=1e-9):
     log = {"time": np.arange(len(frames)), "measured": [True] * len(frames)}
     for key, expected in measure(frames, log, {}).estimates.items():
         if key not in ("variance_ratio", "exchange_rate"):
-            assert result.estimates[key].mean == pytest.approx(expected.mean, tolerance), key
+            close = pytest.approx(expected.mean, tolerance, nan_ok=True)
+            assert result.estimates[key].mean == close, key
 
 
 @contextmanager

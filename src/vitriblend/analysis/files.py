@@ -13,6 +13,7 @@ from vitriblend.analysis.blend import Blend
 from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.readers.data import read_data
+from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Record
 from vitriblend.analysis.readers.roles import Types
 from vitriblend.analysis.readers.sources import sources_of, with_first
@@ -40,14 +41,17 @@ def measure_files(
     """
     share = DEFAULT_SKIP if skip is None else skip
     alone = averaged(1, share)
-    blend = Blend(read_data(data), types, sigma)
+    links = Links(read_data(data), types)
+    blend = Blend(links.system, links.types, sigma)
     for path in others:
         if network := network_beside(path):
-            if skip is not None or sigma != 1 or len(others) > 1:
-                raise InputError(f"skip, sigma and further files do not apply to the run in {path}")
+            if skip is not None or sigma != 1 or len(others) > 1 or links.distance:
+                raise InputError(
+                    f"skip, sigma, a distance and further files do not apply to the run in {path}"
+                )
             return _measure_stored_run(blend, path, network)
     if not others:
-        survey = Survey(blend, alone, placed=alone, linked=~alone)
+        survey = Survey(blend, links, alone, placed=alone, linked=~alone)
         survey.add(Record(blend.system.name, blend.system.coordinates), None)
         return survey.result(np.zeros(1), False, [], [])
 
@@ -57,13 +61,14 @@ def measure_files(
     steps = np.array([moment.step for moment in timeline.moments])
     placed = np.array([moment.placed for moment in timeline.moments])
     linked = np.array([moment.bonds is not None for moment in timeline.moments])
-    survey = Survey(blend, averaged(len(steps), share), placed, linked)
+    survey = Survey(blend, links, averaged(len(steps), share), placed, linked)
     with closing(timeline.records()) as records:
         for positions, bonds in _progress(records, total=len(steps)):
             survey.add(positions, bonds)
     if blend.system.from_workflow and blend.limits.parted:
         _refuse_run_without_network(blend, positions)
-    return survey.result(steps, timeline.stepped, timeline.bond_files, notes)
+    bond_files = timeline.bond_files if links.distance is None else others
+    return survey.result(steps, timeline.stepped, bond_files, notes)
 
 
 def _refuse_run_without_network(blend: Blend, last: Record | None) -> None:

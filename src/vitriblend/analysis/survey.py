@@ -9,8 +9,9 @@ import numpy as np
 from vitriblend.analysis.blend import Blend
 from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.readers.records import Record
-from vitriblend.analysis.readers.roles import listed
+from vitriblend.analysis.readers.links import Links
+from vitriblend.analysis.readers.records import Bonds, Record
+from vitriblend.analysis.readers.roles import MADE, listed
 from vitriblend.analysis.series import Series
 from vitriblend.errors import InputError
 
@@ -28,8 +29,17 @@ class Survey:
     """Measures positions and bonds one step at a time. The masks are those of `Series`."""
 
     def __init__(
-        self, blend: Blend, measured: np.ndarray, placed: np.ndarray, linked: np.ndarray
+        self,
+        blend: Blend,
+        links: Links,
+        measured: np.ndarray,
+        placed: np.ndarray,
+        linked: np.ndarray,
     ) -> None:
+        if links.distance is not None:
+            if (linked & ~placed).any():
+                raise InputError("cross-links by distance need positions with every list of bonds")
+            linked = placed
         for name, given in (("positions", placed), ("bonds", linked)):
             if given.any() and not (given & measured).any():
                 raise InputError(
@@ -37,6 +47,8 @@ class Survey:
                     "of one run, or skip fewer frames"
                 )
         self._blend, self._measured, self._placed, self._linked = blend, measured, placed, linked
+        self._links, self._bonds = links, blend.system.bonds
+        self._relabelled = self._unit_checked = False
         self._series = Series(measured, placed, linked, blend.frame)
         self._fixed = not linked.any()  # the network is the system's own
         if self._fixed:
@@ -46,6 +58,9 @@ class Survey:
             blend.limits.see_positions(blend.frame)
 
     def add(self, positions: Record | None, bonds: Record | None) -> None:
+        if (record := positions or bonds) and not self._unit_checked:
+            self._check_unit(record)
+        bonds = self._network(positions, bonds)
         frame, limits = self._blend.at(positions, bonds), self._blend.limits
         if bonds:
             limits.see_network(frame)
@@ -56,6 +71,59 @@ class Survey:
             if positions.types is not None:
                 limits.retyped |= not np.array_equal(positions.types, self._blend.system.types)
         self._series.add(frame)
+
+    def _network(self, positions: Record | None, bonds: Record | None) -> Record | None:
+        """A frame's record of bonds, with its cross-links marked, and its types if they matter."""
+        record, system = positions or bonds, self._blend.system
+        if record is None or (bonds is None and self._links.distance is None):
+            return None
+        self._bonds = listing = bonds.bonds if bonds and bonds.bonds else self._bonds
+        types = bonds.types if bonds else None
+        if types is None and record.types is not None:
+            changed = self._marked(record.types) != self._marked(system.types)
+            self._relabelled |= bool(changed.any())
+            if self._relabelled:
+                types, listing = record.types, self._with_backbone(listing)
+        present = next(given for given in (types, record.types, system.types) if given is not None)
+        listing = self._links.marked(listing, present, record.coordinates)
+        return replace(bonds or Record(system.name), types=types, bonds=listing)
+
+    def _marked(self, types: np.ndarray) -> np.ndarray:
+        """Whether these types make each of the system's chains a vitrimer chain."""
+        frame, roles = self._blend.frame, self._blend.roles
+        marks = np.isin(types[frame.atoms], roles.vitrimer + roles.sticker)
+        return np.bincount(frame.chain, marks)[frame.polymer] > 0
+
+    def _with_backbone(self, bonds: Bonds) -> Bonds:
+        """The bonds, and the system's backbone if they list only a part of that."""
+        own, crosslink = self._blend.system.bonds, self._blend.roles.crosslink
+        backbone = ~np.isin(own.types, crosslink)
+        if (~np.isin(bonds.types, crosslink)).sum() >= backbone.sum():
+            return bonds
+        return Bonds(
+            np.vstack([bonds.pairs, own.pairs[backbone]]), np.r_[bonds.types, own.types[backbone]]
+        )
+
+    def _check_unit(self, record: Record) -> None:
+        """Bonds and a box that differ from the system's by one factor are in another unit."""
+        system, frame = self._blend.system, record.coordinates
+        if frame is None:
+            return
+        self._unit_checked = True
+        there, here = (
+            np.median(c.lengths(system.bonds.pairs)) for c in (frame, system.coordinates)
+        )
+        if not there * here:
+            return
+        bonds, box = np.log([there / here, frame.size / system.coordinates.size])
+        if abs(bonds) > 0.1 and abs(box - bonds) < abs(bonds) / 4:
+            fault = (
+                f"bonds and the box of {record.where} are {there / here:.3g} times as long as "
+                f"those of {system.name}"
+            )
+            if abs(bonds) > np.log(1.4):
+                raise InputError(f"the {fault}: give both files in one unit of length")
+            self._blend.limits.remarks.append(f"The {fault}: check that their unit is the same.")
 
     def result(
         self, steps: np.ndarray, stepped: bool, bond_files: Sequence[Path], notes: list[str]
@@ -77,17 +145,18 @@ class Survey:
 
     def _provenance(self, origin: str, files: int) -> str:
         system = self._blend.system
-        types = listed(self._blend.roles.crosslink, system.bond_names)
+        types = listed(set(self._blend.roles.crosslink) - {MADE}, system.bond_names)
         note = f"Cross-links: the bonds of type {types} in {origin}"
+        if (distance := self._links.distance) is not None:
+            note = f"Cross-links: stickers within {distance:g} of each other in {origin}"
+            return note + f", for type {types}" * bool(types) + "."
         if not self._fixed:
             note += f"{f' and {files - 1} more' * (files > 1)}, frame by frame."
             if not self._placed.any():
                 note += f" Only {system.name} has positions, so the composition is that file's."
             return note
         if len(self._measured) > 1:
-            return (
-                f"{note}. The frames have no bonds, so p, q, k and clusters are from there alone."
-            )
+            return f"{note}. The frames add no bonds, so p, q, k and clusters are from there alone."
         return f"{note}."
 
     def _on_the_types(self) -> Iterator[str]:
@@ -101,6 +170,11 @@ class Survey:
                 f"Backbone bonds are {typical:.3g} sigma long, where about 1 is expected: "
                 "give the bead diameter in the files' units with --sigma."
             )
+        if self._links.crowded:
+            yield (
+                f"Up to {self._links.crowded} stickers have several others within the distance. "
+                "The closest pairs are bonded first, and no sticker twice."
+            )
         if not self._fixed:
             return
         for role, given in (("vitrimer", roles.vitrimer), ("sticker", roles.sticker)):
@@ -108,4 +182,6 @@ class Survey:
                 yield f"No atom has {role} type {listed(unused)}."
         if unused := set(roles.crosslink) - set(system.bonds.types):
             outcome = "" if len(frame.crosslinks) else ", so p is 0"
-            yield f"Cross-link type {listed(unused)} is declared but absent{outcome}."
+            names = listed(unused, system.bond_names)
+            advice = " For a swap potential, give --crosslink-distance." * bool(outcome)
+            yield f"Cross-link type {names} is declared but absent{outcome}.{advice}"

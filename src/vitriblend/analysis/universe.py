@@ -1,7 +1,8 @@
 """The measurements of `vitriblend analyse`, on an MDAnalysis Universe."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,20 +14,24 @@ from MDAnalysis.coordinates.LAMMPS import DumpReader
 
 from vitriblend.analysis.blend import Blend
 from vitriblend.analysis.network import pair_names
+from vitriblend.analysis.readers import hoomd
 from vitriblend.analysis.readers.data import read_data
 from vitriblend.analysis.readers.library import (
     cell_in,
+    check_one_frame,
     coordinates_of,
     scale_of,
     step_of,
     tell_time,
+    unwrapped,
 )
+from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Bonds, Coordinates, Record, System, TypeNames
-from vitriblend.analysis.readers.roles import Types
+from vitriblend.analysis.readers.roles import OTHER_WAYS, Types
 from vitriblend.analysis.readers.sources import sources_of
 from vitriblend.analysis.readers.stored import network_beside, stored_source
 from vitriblend.analysis.readers.text import kind_of
-from vitriblend.analysis.readers.timeline import Cursor, Moment, Timeline
+from vitriblend.analysis.readers.timeline import Cursor, Entry, Moment, Timeline
 from vitriblend.analysis.survey import Survey, averaged
 from vitriblend.errors import InputError
 
@@ -36,6 +41,10 @@ TypeList = int | str | Iterable[int | str]
 FileName = str | PathLike[str]
 
 _NAME = "the Universe"
+_FEWER_FRAMES = (
+    "the Universe holds only some frames of {}, whose {} MDAnalysis misreads: load them all, and "
+    "choose frames with run()"
+)
 
 
 class BlendAnalysis(AnalysisBase):
@@ -50,10 +59,11 @@ class BlendAnalysis(AnalysisBase):
         universe: Any,
         vitrimer_types: TypeList,
         sticker_types: TypeList,
-        crosslink_types: TypeList,
+        crosslink_types: TypeList = (),
         *,
         bonds: FileName | Iterable[FileName] = (),
         crosslinker_beads: int | None = None,
+        crosslink_distance: float | None = None,
         skip: float = 0.0,
         sigma: float = 1.0,
         verbose: bool = False,
@@ -67,7 +77,7 @@ class BlendAnalysis(AnalysisBase):
             tuple(given) if np.iterable(given) and not isinstance(given, str) else (given,)
             for given in lists
         )
-        self._types = Types(vitrimer, sticker, crosslink, crosslinker_beads)
+        self._types = Types(vitrimer, sticker, crosslink, crosslinker_beads, crosslink_distance)
         files = [bonds] if isinstance(bonds, str | PathLike) else bonds
         self._bond_files = [Path(name) for name in files]
         self._stored = network_beside(Path(str(universe.trajectory.filename)))
@@ -77,11 +87,29 @@ class BlendAnalysis(AnalysisBase):
     def _prepare(self) -> None:
         if not self.n_frames:
             raise InputError("no frame is chosen")
-        system = _system(self._universe, self._types, bool(self._bond_files))
+        names = getattr(self._trajectory, "filenames", [self._trajectory.filename])
+        paths = [path for name in names if (path := Path(str(name))).is_file()]
+        for path in paths:
+            check_one_frame(path)
+        kinds = set(map(kind_of, paths))
+        gsd = _Gsd(paths if kinds == {"gsd"} else [], len(self._trajectory))
+        self._cell_of = gsd.cell_of
+        system = _system(self._universe, self._types, bool(self._bond_files), gsd)
         self._scale = 1.0
         if data := _data_file(self._universe, system):
-            system, self._scale = data, scale_of(self._trajectory.ts, data)
-        self._blend = Blend(system, self._types, self._sigma)
+            ts = self._trajectory.ts
+            system, self._scale = data, scale_of(_positions(ts), gsd.cell_of(ts), data)
+        links = Links(system, self._types)
+        system = links.system
+        self._blend = Blend(system, links.types, self._sigma)
+        self._own: list[Entry] = []
+        # The Universe's own topology, which may be edited, prevails over a file that repeats it.
+        repeats = gsd.constant and Path(str(self._universe.filename)) in paths
+        if kinds in ({"gsd"}, {"h5md"}) and not repeats:
+            self._own = self._frames_in(paths)
+        elif data and kinds == {"dump"}:
+            with suppress(InputError):  # MDAnalysis needs no ids
+                self._own = self._frames_in(paths)
         self._notes: list[str] = []
         sources = sources_of(self._bond_files, system, self._blend.bond_lists, self._notes)
         if plain := next((source for source in sources if not source.has_bonds), None):
@@ -90,16 +118,37 @@ class BlendAnalysis(AnalysisBase):
             sources = [stored_source(self._stored, system)]
         self._timeline = Timeline(sources, self._notes)
         self._steps: list[int | None] = []
+        self._moments: Sequence[Moment | None]
         self._moments = self._bonds_of_frames() if sources else [None] * self.n_frames
+        self._origins = self._timeline.bond_files
+        if not sources and self._own and self._own[0][0].has_bonds:
+            self._moments = [Moment(0, None, self._own[ts.frame]) for ts in self._sliced_trajectory]
+            self._origins = paths
         measured = averaged(self.n_frames, self._skip)
         linked = np.array([moment is not None for moment in self._moments])
-        self._survey = Survey(self._blend, measured, np.ones_like(measured), linked)
-        self._cursor = Cursor()
+        if not (
+            gsd.may_link or linked.any() or links.distance or len(self._blend.frame.crosslinks)
+        ):
+            raise InputError(f"no bond in {paths[0]} is a cross-link. {OTHER_WAYS}")
+        self._survey = Survey(self._blend, links, measured, np.ones_like(measured), linked)
+        self._cursor, self._own_cursor = Cursor(), Cursor()
+
+    def _frames_in(self, paths: list[Path]) -> list[Entry]:
+        """The Universe's frames in their files, for the types and bonds that MDAnalysis drops."""
+        sources = sources_of(paths, self._blend.system, self._blend.bond_lists, [])
+        frames = [(source, index) for source in sources for index in range(len(source.steps))]
+        with closing(Cursor()) as cursor:
+            cursor.read(frames[0])
+        if len(frames) == len(self._trajectory):
+            return frames
+        if sources[0].has_bonds:
+            raise InputError(_FEWER_FRAMES.format(paths[0], "bonds"))
+        return []
 
     def _bonds_of_frames(self) -> list[Moment | None]:
         """The list of bonds for each chosen frame: that of its step, or else that of its number."""
         chosen = [(ts.frame, step_of(self._trajectory)) for ts in self._sliced_trajectory]
-        moments, steps = self._timeline.moments, [step for _, step in chosen]
+        moments, steps = self._timeline.moments, unwrapped([step for _, step in chosen])
         by_step: dict[int | None, Moment] = {moment.step: moment for moment in moments}
         if self._timeline.stepped and tell_time(steps) and by_step.keys() & set(steps):
             return [by_step.get(step) for step in steps]
@@ -113,28 +162,32 @@ class BlendAnalysis(AnalysisBase):
 
     def _single_frame(self) -> None:
         where = f"frame {self._ts.frame}"
-        coordinates = coordinates_of(self._ts, where, self._blend.system, self._scale)
+        cell, system = self._cell_of(self._ts), self._blend.system
+        coordinates = coordinates_of(_positions(self._ts), cell, where, system, self._scale)
         moment = self._moments[self._frame_index]
         stepped = self._timeline.stepped
         self._steps.append(moment.step if moment and stepped else step_of(self._trajectory))
         try:
             bonds = self._cursor.read(moment.bonds) if moment and moment.bonds else None
-            self._survey.add(Record(where, coordinates), bonds)
+            types = self._own_cursor.read(self._own[self._ts.frame]).types if self._own else None
+            self._survey.add(Record(where, coordinates, types), bonds)
         except BaseException:
             self._cursor.close()
+            self._own_cursor.close()
             raise
 
     def _conclude(self) -> None:
         self._cursor.close()
+        self._own_cursor.close()
         stepped = tell_time(self._steps)
-        steps = np.array(self._steps) if stepped else self.frames
+        steps = np.array(unwrapped(self._steps)) if stepped else self.frames
         if (np.diff(steps) <= 0).any():
             self._notes.append(
                 "Frames are out of order or repeated, and are measured as they come: choose "
                 "them with run(frames=...)."
             )
             stepped, steps = False, np.arange(self.n_frames)
-        result = self._survey.result(steps, stepped, self._timeline.bond_files, self._notes)
+        result = self._survey.result(steps, stepped, self._origins, self._notes)
         self.results.measurement, self.results.notes = result, result.meta["notes"]
         for key, estimate in result.estimates.items():
             self.results[key], self.results[f"{key}_err"] = estimate.mean, estimate.error
@@ -142,7 +195,38 @@ class BlendAnalysis(AnalysisBase):
             warnings.warn(note, stacklevel=3)
 
 
-def _system(universe: Any, types: Types, more_bonds: bool) -> System:
+class _Gsd:
+    """What MDAnalysis loses of GSD files, if there are any: tilted boxes, and declared types."""
+
+    def __init__(self, paths: list[Path], frames: int) -> None:
+        self._cells, self.atom_types = [], set()
+        topologies = set()
+        self.may_link = not paths  # some bond type has no bonds, and may be the cross-links'
+        for path in paths:
+            with hoomd.open_gsd(path) as file:
+                for frame in file:
+                    self._cells.append(hoomd.cell_in(frame))
+                    self.atom_types |= set(frame.particles.types)
+                    topology = frame.particles.typeid.tobytes(), frame.bonds.group.tobytes()
+                    topologies.add(hash(topology))
+                self.may_link |= len(file[0].bonds.types) > len(set(file[0].bonds.typeid))
+        self.constant = len(topologies) == 1
+        if not any(np.tril(cell, -1).any() for cell in self._cells):
+            self._cells = []
+        elif len(self._cells) != frames:
+            raise InputError(_FEWER_FRAMES.format(paths[0], "tilted box"))
+
+    def cell_of(self, timestep: Any) -> np.ndarray | None:
+        return self._cells[timestep.frame] if self._cells else cell_in(timestep)
+
+
+def _positions(timestep: Any) -> np.ndarray:
+    if not timestep.has_positions:
+        raise InputError(f"frame {timestep.frame} has no positions: choose others with run()")
+    return timestep.positions
+
+
+def _system(universe: Any, types: Types, more_bonds: bool, gsd: _Gsd) -> System:
     """The Universe at its present frame."""
     atoms = universe.atoms
     if not hasattr(atoms, "types") or not len(getattr(universe, "bonds", ())):
@@ -152,14 +236,16 @@ def _system(universe: Any, types: Types, more_bonds: bool) -> System:
         raise InputError(f"lists of bonds need the atoms of {_NAME} in the order of their ids")
     # A bond with no type of its own has those of its two atoms.
     kinds = [bond.type for bond in universe.bonds]
+    # Only a file can declare a type that no bond has.
+    undeclared = more_bonds or not Path(str(universe.filename)).is_file()
     bond_types, bond_names = _numbered(
         ["-".join(sorted(kind)) if isinstance(kind, tuple) else kind for kind in kinds],
-        types.crosslink if more_bonds else (),
+        [kind for kind in types.crosslink if undeclared and "-" not in str(kind)],
     )
-    atom_types, atom_names = _numbered(atoms.types, ())
-    if (cell := cell_in(universe.trajectory.ts)) is None:
+    atom_types, atom_names = _numbered(atoms.types, sorted(gsd.atom_types))
+    if (cell := gsd.cell_of(ts := universe.trajectory.ts)) is None:
         raise InputError(f"{_NAME} has no box: add one with the transformation set_dimensions")
-    coordinates = Coordinates.of(_NAME, atoms.positions.astype(float), cell.astype(float))
+    coordinates = Coordinates.of(_NAME, _positions(ts).astype(float), cell.astype(float))
     bonds, origin = Bonds(universe.bonds.indices, bond_types), np.zeros(3)
     return System(
         _NAME,
@@ -201,4 +287,5 @@ def _numbered(types: Iterable[Any], later: Iterable[int | str]) -> tuple[np.ndar
     if all(name.isdecimal() for name in names):
         most = max(int(name) for name in map(str, (*names, *later)) if name.isdecimal())
         return names.astype(int)[index], TypeNames(most)
-    return index + 1, TypeNames(len(names), {str(name): i + 1 for i, name in enumerate(names)})
+    labels = dict.fromkeys(map(str, (*names, *later)))
+    return index + 1, TypeNames(len(labels), {name: i + 1 for i, name in enumerate(labels)})

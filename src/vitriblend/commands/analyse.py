@@ -64,10 +64,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a LAMMPS data file; then any trajectories, `dump local` bond lists or data files",
     )
-    types: dict[str, Any] = {"action": _Types, "nargs": "+", "required": True, "metavar": "TYPE"}
-    add("--vitrimer-types", **types, help="atom types of the vitrimer chains, by number or label")
-    add("--sticker-types", **types, help="atom types of the stickers, bonded or free")
-    add("--crosslink-type", "--crosslink-types", **types, help="bond types of the cross-links")
+    types: dict[str, Any] = {"action": _Types, "nargs": "+", "metavar": "TYPE"}
+    add(
+        "--vitrimer-types",
+        **types,
+        required=True,
+        help="atom types of the vitrimer chains, by number or label",
+    )
+    add(
+        "--sticker-types", **types, required=True, help="atom types of the stickers, bonded or free"
+    )
+    add(
+        "--crosslink-type",
+        "--crosslink-types",
+        **types,
+        default=(),
+        help="bond types of the cross-links, or the types of their two atoms, as in 3-4",
+    )
+    add(
+        "--crosslink-distance",
+        type=float,
+        metavar="R",
+        help="stickers within R are bonded, as by a swap potential (in the files' unit of length)",
+    )
     add(
         "--crosslinker-beads",
         type=int,
@@ -96,6 +115,7 @@ def main(arguments: argparse.Namespace) -> int:
         arguments.sticker_types,
         arguments.crosslink_type,
         arguments.crosslinker_beads,
+        arguments.crosslink_distance,
     )
     result = measure_files(data, others, types, arguments.skip, arguments.sigma)
     summary = _summary(result)

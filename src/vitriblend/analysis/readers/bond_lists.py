@@ -8,6 +8,7 @@ import numpy as np
 from vitriblend.analysis.network import pair_names
 from vitriblend.analysis.readers import text
 from vitriblend.analysis.readers.records import Bonds, System, atoms_with
+from vitriblend.analysis.readers.roles import MADE
 from vitriblend.analysis.readers.text import Line
 from vitriblend.errors import InputError
 
@@ -31,7 +32,7 @@ class BondLists:
         self._found: dict[tuple[Path, tuple[str, ...]], tuple[int, ...]] = {}
 
     def read(self, path: Path, columns: list[str], rows: list[Line]) -> Bonds:
-        """One frame's bonds. With no type column, any bond not of the backbone is a cross-link."""
+        """One frame's bonds."""
         if not rows:
             return Bonds(np.empty((0, 2), int), np.empty(0, int))
         if (key := (path, tuple(columns))) not in self._found:
@@ -41,8 +42,17 @@ class BondLists:
         if (unknown := np.flatnonzero((pairs < 0).any(axis=1))).size:
             fault = f"bonds an atom that is not in {self._system.name}"
             raise text.line_error(path, rows[unknown[0]], fault)
-        types = table[:, 2] if table.shape[1] > 2 else self._expected_types(pairs)
-        return Bonds(pairs[types > 0], types[types > 0])
+        if table.shape[1] == 2:
+            return self.untyped(pairs)
+        live = table[:, 2] > 0
+        return Bonds(pairs[live], table[live, 2])
+
+    def untyped(self, pairs: np.ndarray) -> Bonds:
+        """Bonds without types, of which any that is not of the backbone is a cross-link."""
+        return Bonds(pairs, self._expected_types(pairs))
+
+    def in_backbone(self, pairs: np.ndarray) -> np.ndarray:
+        return self._expected_types(pairs) != self._crosslink[0]
 
     def _expected_types(self, pairs: np.ndarray) -> np.ndarray:
         return self._types[atoms_with(self._names, pair_names(pairs, len(self._sticker)))]
@@ -85,7 +95,8 @@ class BondLists:
         expected = self._expected_types(pairs)
         linking = expected == self._crosslink[0]
         likely = np.where(linking, self._sticker[pairs].mean(axis=1), 1).mean()
-        most = max(self._system.bond_names.count, self._system.bonds.types.max())
+        own = self._system.bonds.types
+        most = own[own < MADE].max(initial=self._system.bond_names.count)
         agreement = {
             index: np.where(linking, np.isin(types, self._crosslink), types == expected).mean()
             for index in usable

@@ -101,7 +101,8 @@ def data_source(path: Path, system: System) -> Source:
         return Record(str(path), data.coordinates, data.types, data.bonds)
 
     step = re.search(r"timestep = (\d+)", text.first_lines(path)[0][1])
-    return Source(path, [int(step[1]) if step else None], lambda: nullcontext(read), has_bonds=True)
+    steps = [int(step[1]) if step else None]
+    return Source(path, steps, lambda: nullcontext(read), has_bonds=True, is_data=True)
 
 
 def _split(path: Path) -> tuple[str, dict[str, int], dict[str, _Section]]:

@@ -1,10 +1,12 @@
-"""DCD, XTC and every other trajectory that MDAnalysis reads."""
+"""The trajectories that MDAnalysis reads, and what all readers of binary files share."""
 
+import importlib
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,29 +19,66 @@ from vitriblend.errors import InputError
 
 _XTC_HEADER = 92  # bytes, of which the last four count the bytes that follow
 _XTC_PLAIN = 9  # XTC does not compress frames of up to this many atoms
+_BOHRS = 1.88972612  # in an angstrom
+_DAMAGED = "is truncated, damaged or unreadable"
+_UNREAD = "is not in a form that MDAnalysis reads"
 
 
 def library_source(path: Path, kind: str, system: System) -> Source:
+    check_one_frame(path)
     with _opened(path, kind, system) as (trajectory, plain, trimmed):
         system.check_atom_count(path, trajectory.n_atoms)
         count, cut = _whole_frames(trajectory, kind, plain)
-        with _as_input_errors(path):
-            steps = _steps(trajectory, count)
-            boxless = bool(count) and cell_in(trajectory[0]) is None
-            scale = scale_of(trajectory[0], system) if count else 1.0
+        with as_input_errors(path):
+            steps = dict.fromkeys(range(count))
+            if step_of(trajectory) is not None:  # a TRR frame may have only velocities or forces
+                placed = (ts for ts in trajectory[:count] if ts.has_positions)
+                steps = {ts.frame: step_of(trajectory) for ts in placed}
+            if count and not steps:
+                raise InputError(f"{path} has no positions")
+            frames = list(steps)
+            first = trajectory[frames[0] if frames else 0]
+            boxless, scale = (
+                cell_in(first) is None,
+                scale_of(first.positions, cell_in(first), system),
+            )
+            start = float(first.time)
 
     @contextmanager
     def open_source() -> Iterator[Reader]:
         with _opened(path, kind, system) as (trajectory, *_):
 
             def read(index: int) -> Record:
-                where = f"frame {index + 1} of {path}"
-                with _as_input_errors(where):
-                    return Record(where, coordinates_of(trajectory[index], where, system, scale))
+                where = f"frame {frames[index] + 1} of {path}"
+                with as_input_errors(where):
+                    ts = trajectory[frames[index]]
+                return Record(
+                    where, coordinates_of(ts.positions, cell_in(ts), where, system, scale)
+                )
 
             yield read
 
-    return Source(path, steps, open_source, cut=int(cut or trimmed), boxless=boxless)
+    known = usable(list(steps.values()))
+    return Source(path, known, open_source, cut=int(cut or trimmed), boxless=boxless, start=start)
+
+
+def form_of(path: Path) -> str:
+    """The format that a file's name gives."""
+    suffixes = [end for end in path.suffixes if end not in (".gz", ".bz2", ".xz")]
+    return (suffixes or [path.name])[-1].lstrip(".").lower()
+
+
+def check_one_frame(path: Path) -> None:
+    """Refuse a GRO file of several frames, since MDAnalysis stops after the first in silence."""
+    if form_of(path) != "gro":
+        return
+    with text.open_bytes(path) as stream:
+        _, count, *_ = [*islice(stream, 2), b"", b""]
+        if count.strip().isdigit() and sum(map(bool, map(bytes.strip, stream))) > 2 * int(count):
+            raise InputError(
+                f"{path} has several frames, and MDAnalysis reads only the first of a GRO file: "
+                "make an XTC file of it with gmx trjconv"
+            )
 
 
 def cell_in(timestep: Any) -> np.ndarray | None:
@@ -48,16 +87,26 @@ def cell_in(timestep: Any) -> np.ndarray | None:
     return None if cell is None or not cell.any() or (cell == np.eye(3)).all() else cell
 
 
-def coordinates_of(timestep: Any, where: str, system: System, scale: float = 1) -> Coordinates:
-    """A timestep's coordinates. The origin, and the box if it has none, are the system's."""
-    cell = cell_in(timestep)
+def coordinates_of(
+    positions: np.ndarray, cell: np.ndarray | None, where: str, system: System, scale: float = 1
+) -> Coordinates:
+    """A frame's coordinates. The origin, and the box if it has none, are the system's."""
     cell = system.coordinates.cell if cell is None else scale * cell.astype(float)
-    return Coordinates.of(where, scale * timestep.positions.astype(float) - system.origin, cell)
+    return Coordinates.of(where, scale * positions.astype(float) - system.origin, cell)
+
+
+def package(module: str, path: Path) -> Any:
+    """Import a package that only some formats need."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        name = module.partition(".")[0]
+        raise InputError(f"the package {name} is needed for {path}: pip install {name}") from error
 
 
 @contextmanager
-def _as_input_errors(where: object) -> Iterator[None]:
-    """Turn any exception of an MDAnalysis reader into an InputError, and silence its warnings."""
+def as_input_errors(where: object, fault: str = _DAMAGED) -> Iterator[None]:
+    """Turn any exception of a library's reader into an InputError, and silence its warnings."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -66,8 +115,11 @@ def _as_input_errors(where: object) -> Iterator[None]:
             raise
         except Exception as error:
             _discard_reader(error)
-            reason = (str(error).strip() or type(error).__name__).splitlines()[0]
-            raise InputError(f"{where} is truncated, damaged or unreadable: {reason}") from error
+            reason = " ".join(str(error).split()) or type(error).__name__
+            if isinstance(error, ImportError):
+                raise InputError(f"a package is missing: {reason}. {where} needs it") from error
+            fault = _UNREAD if isinstance(error, NotImplementedError) else fault
+            raise InputError(f"{where} {fault}: {reason}") from error
 
 
 def _discard_reader(error: Exception) -> None:
@@ -78,24 +130,11 @@ def _discard_reader(error: Exception) -> None:
 
 
 @contextmanager
-def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, bool]]:
-    """Yield MDAnalysis's reader, the uncompressed file, and whether a truncated frame was dropped.
+def plain_file(path: Path, form: str) -> Iterator[Path]:
+    """The file, uncompressed and in a temporary folder.
 
-    The file is in a temporary folder, since MDAnalysis goes by a file's name, takes no stream, and
-    leaves index files beside it.
+    MDAnalysis goes by a file's name, takes no stream, and leaves index files beside it.
     """
-    with _as_input_errors(path):
-        from MDAnalysis.coordinates.core import get_reader_for
-
-    suffixes = [end for end in path.suffixes if end not in (".gz", ".bz2", ".xz")]
-    form = (suffixes or [path.name])[-1].lstrip(".") if kind == "other" else kind
-    try:
-        reader = get_reader_for(str(path), format=form)
-    except ValueError:
-        raise InputError(
-            f"{path} is neither a LAMMPS data file or text dump, nor a trajectory that "
-            "MDAnalysis knows by its name"
-        ) from None
     with TemporaryDirectory() as folder:
         plain = Path(folder, f"frames.{form}")
         with text.open_bytes(path) as stream:
@@ -104,7 +143,25 @@ def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, 
             else:
                 with plain.open("wb") as copy:
                     copy.writelines(text.blocks(stream))
-        with _as_input_errors(path):
+        yield plain
+
+
+@contextmanager
+def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, bool]]:
+    """Yield MDAnalysis's reader, the plain file, and whether a truncated frame was dropped."""
+    with as_input_errors(path):
+        from MDAnalysis.coordinates.core import get_reader_for
+
+    form = form_of(path) if kind == "other" else kind
+    try:
+        reader = get_reader_for(str(path), format=form)
+    except ValueError:
+        raise InputError(
+            f"{path} is neither a LAMMPS data file or text dump, nor a trajectory that "
+            "MDAnalysis knows by its name"
+        ) from None
+    with plain_file(path, form) as plain:
+        with as_input_errors(path, _UNREAD if kind == "other" else _DAMAGED):
             trimmed = kind in ("xtc", "trr") and _drop_cut_second_frame(plain, kind)
             trajectory = reader(str(plain), n_atoms=len(system.ids))
         with trajectory:
@@ -157,7 +214,7 @@ def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
         end = start + _XTC_HEADER + -(-number_at(start + _XTC_HEADER - 4) // 4) * 4
         return count - (end > size), end != size
     try:
-        with _as_input_errors(plain):
+        with as_input_errors(plain):
             trajectory[count - 1]
     except InputError:
         return count - 1, True
@@ -169,15 +226,15 @@ def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
 
 def step_of(reader: Any) -> int | None:
     """The step of a reader's present frame. Most formats have none, and some readers invent one."""
-    from MDAnalysis.coordinates import DCD, LAMMPS, XDR
+    from MDAnalysis.coordinates import DCD, GSD, H5MD, LAMMPS, XDR
     from MDAnalysis.lib.formats.libdcd import DCDFile
 
     reader = getattr(reader, "active_reader", reader)  # of several files
     if isinstance(reader, DCD.DCDReader):
         with DCDFile(reader.filename) as dcd:
             return dcd.header["istart"] + dcd.header["nsavc"] * reader.ts.frame
-    stepped = isinstance(reader, XDR.XDRBaseReader | LAMMPS.DumpReader)
-    return int(reader.ts.data["step"]) if stepped else None
+    stepped = XDR.XDRBaseReader | LAMMPS.DumpReader | GSD.GSDReader | H5MD.H5MDReader
+    return int(reader.ts.data["step"]) if isinstance(reader, stepped) else None
 
 
 def tell_time(steps: Sequence[int | None]) -> bool:
@@ -190,22 +247,31 @@ def tell_time(steps: Sequence[int | None]) -> bool:
     return len(known) == len(steps) and not counting
 
 
-def _steps(trajectory: Any, count: int) -> Sequence[int | None]:
-    if step_of(trajectory) is not None:
-        steps = [step_of(trajectory) for _ in trajectory[:count]]
-        if tell_time(steps):
-            return steps
-    return [None] * count
+def usable(steps: Sequence[int | None]) -> Sequence[int | None]:
+    return steps if tell_time(steps) else [None] * len(steps)
 
 
-def scale_of(timestep: Any, system: System) -> float:
-    """The power of ten that gives the bonds the lengths that they have in the system.
+def unwrapped(steps: Sequence[Any]) -> Sequence[Any]:
+    """Steps in the order of time, without the jumps of a count in 32 bits, as in XTC and TRR."""
+    if None in steps or min(steps, default=0) >= 0:
+        return steps
+    return np.unwrap(np.array(steps) % 2**32, period=2**32).tolist()
 
-    MDAnalysis assumes that XTC lengths are in nanometres. LAMMPS converts to those in most unit
-    styles, but not in `lj`. Bonds are compared, not boxes, since the box may change in a run.
+
+def scale_of(positions: np.ndarray, cell: np.ndarray | None, system: System) -> float:
+    """The factor between two usual units that gives the bonds their lengths in the system.
+
+    MDAnalysis takes XTC lengths for nanometres, and gives angstroms. LAMMPS converts to nanometres
+    in every unit style but `lj`. Bonds decide, and not boxes, since the box may change in a run.
     """
-    if cell_in(timestep) is None:
+    if cell is None:
         return 1.0
-    there = np.median(coordinates_of(timestep, "frame 1", system).lengths(system.bonds.pairs))
-    ratio = np.median(system.coordinates.lengths(system.bonds.pairs)) / (there or np.nan)
-    return next((scale for scale in (0.1, 10.0) if 0.7 < ratio / scale < 1.4), 1.0)
+    frame, own = coordinates_of(positions, cell, "frame 1", system), system.coordinates
+    there = np.median(frame.lengths(system.bonds.pairs))
+    if not 0 < there < frame.size / 3:  # these atoms are not bonded, as when their order differs
+        return 1.0
+    ratio = np.median(own.lengths(system.bonds.pairs)) / there
+    if abs(ratio / _BOHRS - 1) < 0.1 and own.size / frame.size > _BOHRS**0.5:
+        return _BOHRS
+    scale = 10.0 ** np.rint(np.log10(ratio))
+    return float(scale) if 0.7 < ratio / scale < 1.4 else 1.0

@@ -39,9 +39,10 @@ class Coordinates:
     def cell(self) -> np.ndarray:
         return cell_of(self.box, self.tilt)
 
-    def scaled(self, factor: float) -> "Coordinates":
-        tilt = None if self.tilt is None else self.tilt * factor
-        return Coordinates(self.positions * factor, self.box * factor, tilt)
+    @property
+    def size(self) -> float:
+        """The edge of a cube of the box's volume."""
+        return float(self.box.prod() ** (1 / 3))
 
     def shortest(self, vectors: np.ndarray) -> np.ndarray:
         """The minimum-image lengths of vectors that are short compared with the box."""
@@ -76,6 +77,10 @@ class TypeNames:
 
     count: int = 0
     labels: dict[str, int] = field(default_factory=dict)
+
+    def number(self, word: str) -> int:
+        """The type that a label or a number names, or -1."""
+        return self.labels.get(word, int(word) if word.isdecimal() else -1)
 
 
 @dataclass(frozen=True)
@@ -130,3 +135,5 @@ class Source:
     has_bonds: bool = False
     cut: int = 0  # frames left out because they are not whole
     boxless: bool = False
+    is_data: bool = False  # a LAMMPS data file
+    start: float = 0.0  # the time of its first frame, where steps are kept in 32 bits

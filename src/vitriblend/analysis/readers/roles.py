@@ -11,6 +11,11 @@ from vitriblend.errors import InputError
 
 # Beads. A molecule can be a cross-linker up to this size, or up to half the longest vitrimer chain.
 SMALL = 10
+MADE = 10**6  # bond types from here on stand for cross-links that the files mark by no type
+OTHER_WAYS = (
+    "Where no bond type marks the cross-links, name them by their atoms' types, as in 3-4, or "
+    "give a distance between stickers with --crosslink-distance"
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Types:
     sticker: tuple[int | str, ...]
     crosslink: tuple[int | str, ...]
     crosslinker_beads: int | None = None  # the size up to which a molecule is a cross-linker
+    crosslink_distance: float | None = None  # within which stickers are bonded, in the files' unit
 
 
 @dataclass(frozen=True)
@@ -38,9 +44,9 @@ class Roles:
         if types.crosslinker_beads is not None and types.crosslinker_beads < 0:
             raise InputError(f"a cross-linker cannot have {types.crosslinker_beads} beads")
         return cls(
-            _numbers("vitrimer", types.vitrimer, system),
-            _numbers("sticker", types.sticker, system),
-            _numbers("cross-link", types.crosslink, system),
+            numbers_of("vitrimer", types.vitrimer, system),
+            numbers_of("sticker", types.sticker, system),
+            numbers_of("cross-link", types.crosslink, system),
             types.crosslinker_beads,
         )
 
@@ -70,27 +76,30 @@ class Roles:
 
 
 def listed(types: Iterable[int | str], names: TypeNames | None = None) -> str:
-    label = {str(number): f" ({name})" for name, number in (names.labels if names else {}).items()}
+    shown = {
+        str(number): name if number >= MADE else f"{number} ({name})"
+        for name, number in (names.labels if names else {}).items()
+    }
     ordered = sorted(set(map(str, types)), key=lambda kind: kind.zfill(20))
-    return ", ".join(f"{kind}{label.get(kind, '')}" for kind in ordered)
+    return ", ".join(shown.get(kind, kind) for kind in ordered)
 
 
-def _numbers(role: str, given: tuple[int | str, ...], system: System) -> tuple[int, ...]:
+def numbers_of(role: str, given: Iterable[int | str], system: System) -> tuple[int, ...]:
     of_bonds = role == "cross-link"
     names = system.bond_names if of_bonds else system.atom_names
     present = set(np.unique(system.bonds.types if of_bonds else system.types).tolist())
-    words = [str(word) for word in given]
+    words, advice = [str(word) for word in given], f". {OTHER_WAYS}" * of_bonds
     if not words:
-        raise InputError(f"no {role} type is given")
-    numbers = [names.labels.get(word, int(word) if word.isdecimal() else -1) for word in words]
+        raise InputError(f"no {role} type is given{advice}")
+    numbers = [names.number(word) for word in words]
     absent = [
         word
         for word, number in zip(words, numbers, strict=True)
-        if number not in present and not 1 <= number <= names.count
+        if number not in present and not 1 <= number <= names.count and word not in names.labels
     ]
     if absent or not (of_bonds or present & set(numbers)):
         raise InputError(
             f"{role} type {listed(absent or words)} is absent from {system.name}, "
-            f"whose {'bonds' if of_bonds else 'atoms'} have type {listed(present, names)}"
+            f"whose {'bonds' if of_bonds else 'atoms'} have type {listed(present, names)}{advice}"
         )
     return tuple(dict.fromkeys(numbers))

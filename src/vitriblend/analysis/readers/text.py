@@ -29,8 +29,11 @@ _MARKS = {
     "dcd": (4, b"CORD"),
     "xtc": (0, (1995).to_bytes(4, "big")),
     "trr": (0, (1993).to_bytes(4, "big")),
+    "NetCDF 1": (0, b"CDF\1"),
     "NetCDF 5": (0, b"CDF\5"),
     "ncdf": (0, b"CDF"),
+    "gsd": (0, b"\xdf\x65" * 4),
+    "h5md": (0, b"\x89HDF"),
     "binary dump": (8, b"DUMP"),
     "restart": (0, b"LammpS RestartT"),
 }
