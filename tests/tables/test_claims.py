@@ -237,6 +237,12 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
     assert "Final figure: r/figures/comparison.png" in text
 
 
+def test_the_summary_leaves_out_what_rests_on_a_missing_table(evidence):
+    text = summary(evidence.points, None, None, None, synthetic.summary(), QUICK, Path("r"))
+    assert "State points (250 chains" in text
+    assert "agree" not in text
+
+
 @pytest.mark.parametrize("dense_share", [0.3, 0.5, 0.7])
 def test_the_plateaus_of_a_noisy_profile_are_not_its_extremes(dense_share):
     from_centre = np.abs(np.linspace(-1, 1, 22))

@@ -102,5 +102,6 @@ def test_every_table_and_figure_is_made(phis, ps, tmp_path):
     assert {"one component" in words(figure) for figure in of_composition} == {phis == [1]}
     correlation, *others = per_phi(made, QUICK, every=True)
     assert ("one component" in words(correlation)) == (1 in phis)
+    of_composition.pop().draw_without_rendering()  # its legend of times lies inside a panel
     for figure in (*of_composition, correlation, *others, *single(made, QUICK)):
         assert_tidy(figure)

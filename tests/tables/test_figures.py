@@ -97,7 +97,7 @@ def titles(figure):
 def assert_tidy(figure):
     """No legend, title or note leaves the page, and no legend lies on data or on another."""
     renderer = FigureCanvasAgg(figure).get_renderer()
-    figure.get_layout_engine().execute(figure)
+    figure.draw_without_rendering()
     legends = [legend.get_window_extent(renderer) for legend in set(figure.findobj(Legend))]
     notes = [text for part in (figure, *figure.subfigs) for text in part.texts]
     notes += [axes.title for axes in figure.axes if axes.get_title()]

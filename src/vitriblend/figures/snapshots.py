@@ -22,8 +22,8 @@ _BEADS = {
 def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
     """A row for each phi of the table and a column for each p. Beads are drawn 1 sigma wide."""
     rows, columns = beads.phi.nunique(), beads.p.nunique()
-    width, margin = (style.PAGE, 0.8) if columns > 2 else (style.COLUMN, 1.2)
-    figure = style.new_figure(width, margin + ((width - 0.6) / columns + 0.25) * rows)
+    width = style.PAGE if columns > 2 else style.COLUMN
+    figure = style.new_figure(width, 0.8 + ((width - 0.6) / columns + 0.25) * rows)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     panels.head(figure, f"{panels.box_and_method(setting)}, mixed start", setting)
     states = points.set_index(["phi", "p"])

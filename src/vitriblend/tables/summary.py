@@ -16,21 +16,27 @@ from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
 
 def summary(
-    points: pd.DataFrame,
-    claims: pd.DataFrame,
-    histograms: pd.DataFrame,
-    profiles: pd.DataFrame,
-    boxes: pd.DataFrame,
+    points: pd.DataFrame | None,
+    claims: pd.DataFrame | None,
+    histograms: pd.DataFrame | None,
+    profiles: pd.DataFrame | None,
+    boxes: pd.DataFrame | None,
     setting: Setting,
     folder: Path,
 ) -> str:
-    """`boxes` is the one row that sums up the small boxes, and `folder` that of the results."""
-    lines = [
-        *_demixing(points, histograms, profiles, setting),
-        *_verdicts(points, boxes, setting),
-        *filter(None, [setting.departures]),
-        "",
-        *_claims(claims),
+    """`boxes` is the one row that sums up the small boxes, and `folder` that of the results.
+
+    A table is None if the run could not make it. What rests on that table is left out.
+    """
+    lines: list[str] = []
+    if points is not None and histograms is not None and profiles is not None:
+        lines += _demixing(points, histograms, profiles, setting)
+    if points is not None and boxes is not None:
+        lines += _verdicts(points, boxes, setting)
+    lines += filter(None, [setting.departures])
+    if claims is not None:
+        lines += ["", *_claims(claims)]
+    lines += [
         "",
         f"The blend before and after: {folder / 'figures' / 'demixing.png'}",
         f"Final figure: {folder / 'figures' / 'comparison.png'}",
