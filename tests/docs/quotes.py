@@ -41,6 +41,6 @@ def assert_quotes(text, quotes):
     """The text has each quote, and no decimal number outside them."""
     text = " ".join(text.split())
     for quote in quotes:
-        assert quote in text
+        assert quote in text, quote
         text = text.replace(quote, "", 1)
     assert not re.findall(r"\d\.\d+", text), "Each result needs a quote from docs/data/."

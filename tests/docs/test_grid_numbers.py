@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from docs.quotes import assert_quotes, cells, claim, number, section, span, table, value
 
+from vitriblend.tables.claims.table import groups
 from vitriblend.theory import Blend, PhaseDiagram, gel_p
 
 PAGE = "docs/results.md"
@@ -11,7 +12,8 @@ BLEND = Blend(20, 20, stickers=5, k=0.48)
 VERDICTS = ("stable", "borderline", "separated")
 ROUTES = {
     "fit": "Fit to the verdicts",
-    "loop_probability": "Loop probability of homopolymers",
+    "loop_probability": "Loop probability, with the paper's 10 sites",
+    "loop_probability_matched": "Loop probability, with the 25 sites of its sphere",
     "nearest": "Nearest-neighbour loops",
     "same_chain": "All same-chain loops",
     "chemical_potential": "Chemical potential of the bonds",
@@ -33,13 +35,31 @@ def verdict_quotes():
     for name, part in ("Equilibrated", True), ("Not equilibrated", False):
         verdicts = points[points.equilibrated == part].verdict
         yield cells(name, *(str((verdicts == verdict).sum()) for verdict in VERDICTS))
-    yield f"{(points.verdict == 'separated').sum()} points began mixed and separated"
+    yield f"{(points.verdict == 'separated').sum()} points are separated"
+    yield f"{points.inherited.sum()} of them inherited"
     showcase = point(0.5, 0.95)
     yield f"φ = 0.5 and p = 0.95, is {showcase.verdict}"
     yield f"tail of {value(showcase, 'correlation_tail')}"
     contradicted = table("k_fit").set_index("k").contradicted[0.48]
     decided = (points.verdict != "borderline").sum()
     yield f"k = 0.48, the binodal contradicts {contradicted} of the {decided} decided points"
+
+
+def ringed_quotes():
+    stable, lines = table("state_points").query("verdict == 'stable'"), table("isobaric_binodal")
+    minorities = []
+    for phi, p in stable[["phi", "p"]].to_numpy():
+        # The lever rule: a blend on a tie-line has its mean phi and its mean phi p.
+        dense = ((phi - lines.phi_dilute) / (lines.phi_dense - lines.phi_dilute))[1:]
+        psi = (
+            1 - dense
+        ) * lines.phi_dilute * lines.p_dilute + dense * lines.phi_dense * lines.p_dense
+        gap = (psi - phi * p).dropna()
+        for line in gap.index[:-1][np.diff(np.sign(gap)) != 0]:
+            share = np.interp(0, gap.loc[line : line + 1], dense.loc[line : line + 1])
+            minorities += [min(share, 1 - share)] if 0 < share < 1 else []
+    yield f"{len(minorities)} stable points lie inside"
+    yield f"under {np.ceil(100 * max(minorities)):.0f}% of the box"
 
 
 def unsettled_quotes():
@@ -54,9 +74,10 @@ def unsettled_quotes():
     assert points[points.p < 0.9].equilibrated.all()
     high = runs[runs.p >= 0.9]
     yield f"{(~high.mobile).sum()} of the {len(high)} runs"
-    rich = point(0.9, 0.95)
-    yield f"φ = 0.9, p = 0.95 is {rich.verdict}"
-    yield f"tails of {value(rich, 'tail_mixed')} and {value(rich, 'tail_slab')}"
+    ((phi, p),) = points[(points.borderline_because == "arrested") & points.starts_agree.eq(True)][
+        ["phi", "p"]
+    ].to_numpy()
+    yield f"one verdict, at φ = {phi:g}, p = {p:g}"
     yield "At φ = 0.2, p = 0.8 and 0.85"
     yield f"that at p = 0.75, which is {point(0.2, 0.75).verdict}"
     assert min(point(0.2, 0.8).variance, point(0.2, 0.85).variance) > point(0.2, 0.75).variance
@@ -80,7 +101,7 @@ def error_quotes():
 
 
 def diagram_quotes():
-    return [*verdict_quotes(), *unsettled_quotes(), *error_quotes()]
+    return [*verdict_quotes(), *ringed_quotes(), *unsettled_quotes(), *error_quotes()]
 
 
 def propensity_quotes():
@@ -94,6 +115,9 @@ def propensity_quotes():
     for route, name in ROUTES.items():
         digits = 3 if routes.k_err[route] > 0.0005 else 4
         yield cells(name, value(routes.loc[route], "k", digits), papers.get(route, "None"))
+    sites = 10 * routes.k["loop_probability"] / routes.k["loop_probability_matched"]
+    yield f"holds {sites:.0f} beads"
+    yield f"gives {10 * routes.k['loop_probability'] / (sites - 2):.2f}"
     yield f"from {span(choices.k)}"
     yield f"thresholds from {' to '.join(map(number, choices.tail_threshold.agg(['max', 'min'])))}"
     yield f"at {span(routes.k[['same_chain', 'chemical_potential', 'tie_lines']])}"
@@ -116,10 +140,9 @@ def gel_quotes():
 
 
 def claim_quotes():
-    claims = table("claims")
-    for category, rows in claims.groupby("category"):
+    for heading, rows in groups(table("claims")).items():
         counts = ((rows.verdict == v).sum() for v in ("agrees", "differs", "cannot be tested"))
-        yield cells(f"{category.capitalize()}s", *map(str, counts))
+        yield cells(heading, *map(str, counts))
     gel = claim("gel_rmw")
     yield f"φ = 0.5, which is {gel.here:.2f} ± {gel.error:.2f} against {float(gel.paper):.2f}"
     points = table("state_points").query("verdict == 'separated'")

@@ -68,14 +68,11 @@ def variance_quotes():
 
 def second_rate_quotes():
     run, slow = (of_showcase(name, "second_rate") for name in ("kinetics", "kinetics_growth"))
-    slow, law = slow.iloc[0], of_showcase("kinetics_growth").iloc[0]
+    slow = slow.iloc[0]
     yield f"every {slow.exchange_every} steps, for {millions(slow.steps)} million steps"
     yield f"only {slow.slowdown:.1f} times more slowly"
     yield f"domains reach {run.domain_size.iloc[-1]:.0f}{SIGMA}"
     yield f"tail is just {number(second_half(run).correlation_tail.mean())}"
-    yield f"time to the power {value(law, 'variance_exponent')}"
-    yield f"after {slow.estimated_steps / 1e6:.0f} million steps"
-    yield f"a factor of {slow.estimate_factor:.1f}"
     assert not slow.fast_equilibrated
 
 

@@ -27,12 +27,17 @@ def widening_at_fixed_pressure():
 def test_the_readmes_findings():
     boxes, routes = table("free_energy_summary").iloc[0], table("k_estimates").set_index("route")
     papers_k = claim("k_fit").paper
-    phi, p = (value(boxes, f"isobaric_critical_{name}") for name in ("phi", "p"))
+    onset = table("state_points").query("verdict == 'separated'").p.min()
+    assert table("claims").category.value_counts()[["error of physics", "misprint"]].tolist() == [
+        3,
+        3,
+    ]
     assert_quotes(
         section("README.md", "What it finds"),
         [
-            f"φ = {phi}, p = {p}",
-            f"k = {value(routes.loc['fit'], 'k', 3)}, and the paper has {papers_k} ± 0.08",
+            f"from p = {onset:g} up",
+            "three errors of physics and three misprints",
+            f"k = {value(routes.loc['fit'], 'k')}, and the paper has {papers_k} ± 0.08",
             f"k is only {value(boxes, 'k')}",
             f"adds {span(widening_at_fixed_pressure())} to its φ",
         ],
@@ -80,7 +85,7 @@ def critical_quotes():
         name = BOXES.get(source, f"k = {point.k:.2f}")
         yield f"{name} {cells(value(point, 'phi_dense', 3), value(point, 'p_dense', 3))}"
     lower = points["small_boxes"].p_dense - points["theory_measured_k"].p_dense
-    yield f"critical p is {lower:.2f} below that of the small boxes at fixed density"
+    yield f"plait p is {lower:.2f} below that of the small boxes at fixed density"
 
 
 def slab_quotes():
