@@ -54,7 +54,7 @@ def hand_over(
         nonlocal live, display, purpose
         dry = options["executor_plugin"].common_settings
         live = not (dry.dryrun_exec or dry.touch_exec)
-        purpose = "other" if dry.touch_exec else "run"
+        purpose = "touch" if dry.touch_exec else "run"
         display = display if live else None
         _drop_default_rate_limit(workflow)
         try:
@@ -68,7 +68,13 @@ def hand_over(
         hooks.append(guard(_Hooks, workflow.dag, keeper(), live, guard))
         build_dag()
         if purpose == "run":
-            hooks[-1].announce(display)
+            guard(hooks[-1].announce, display)
+        elif purpose == "touch" and (due := hooks[-1].due()):
+            sys.exit(
+                f"--touch cannot mark {len(due)} results as up to date, such as "
+                f"{due[0].outputs[0]}: vitriblend judges a result by the config and code that made "
+                "it, and not by its date. Run with --dry-run to see why each is due."
+            )
         elif purpose == "report" and (due := hooks[-1].due()):
             sys.exit(
                 f"{len(due)} results in {results} are missing or not those of this config, such as "
@@ -104,6 +110,7 @@ class _Hooks:
         self.reasons: dict[Any, str | None] = {}
         self.update_needrun, dag.update_needrun = dag.update_needrun, self._update_needrun
         self.incomplete_files, dag.incomplete_files = dag.incomplete_files, self._incomplete_files
+        self.clean, dag.clean = dag.clean, self._clean
         if live:
             keeper.begin()
             self.register_running, dag.register_running = dag.register_running, self._start
@@ -122,6 +129,15 @@ class _Hooks:
     def end(self) -> None:
         if self.live:
             self.keeper.end()
+
+    async def _clean(self, only_temp: bool = False, **options: Any) -> None:
+        if self.steps and not only_temp:
+            sys.exit(
+                "--delete-all-output is refused: it would delete simulations, whichever config "
+                "made them, and leave the checkpoints from which the next run rebuilds them. "
+                f"Delete {self.keeper.results} to start afresh, or only its tables or figures."
+            )
+        await self.clean(only_temp=only_temp, **options)
 
     async def _incomplete_files(self) -> list[Any]:
         """Snakemake's incomplete files, less this workflow's, which the keeper checks itself.
@@ -180,7 +196,7 @@ class _Hooks:
     def _start(self, jobs: Any) -> None:
         for step in (step for job in jobs for step in self._ours(job)):
             for watcher in self.watchers:
-                watcher.starting(step)
+                self.guard(watcher.starting, step)
         self.register_running(jobs)
 
     async def _finish(self, job: Any, **options: Any) -> Any:

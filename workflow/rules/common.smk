@@ -34,7 +34,7 @@ DISPLAY = display.if_asked(
 internals.hand_over(
     workflow,
     RESULTS,
-    partial(Keeper, RESULTS, CONFIG, JOBS.values(), logger.warning),
+    partial(Keeper, RESULTS, CONFIG, JOBS.values(), logger.warning, TARGETS),
     or_exit,
     DISPLAY,
 )

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from vitriblend.analysis import measurement
 from vitriblend.errors import InputError
@@ -18,17 +19,33 @@ def sources(results: Path, record: Record) -> dict[str, str | None]:
     return {**record.sources} or {n: _measured(results, n, record.inputs[n]) for n in read}
 
 
+def is_irreplaceable(results: Path, record: Record) -> bool:
+    """Whether the record's job read a simulation file that is now gone."""
+    read = (name for name in record.inputs | record.sources if name.startswith("simulations/"))
+    return not all((results / name).exists() for name in read)
+
+
+def run_of(results: Path, label: str) -> dict[str, Any]:
+    """What a measurement says of the simulation behind it; nothing, if it cannot be read."""
+    with (
+        suppress(InputError),
+        archive.reading(results / _name(label), "measurement", measurement.VERSION) as (meta, _),
+    ):
+        return meta["run"]
+    return {}
+
+
+def _name(label: str) -> str:
+    return f"measurements/{label}.npz"
+
+
 def _measured(results: Path, name: str, checksum: str) -> str | None:
-    own = f"measurements/{Path(name).parent.relative_to('simulations')}.npz"
-    record = records.read(records.place(results, own))
-    if record and record.inputs.get(name) == checksum:
-        with (
-            suppress(InputError),
-            archive.reading(results / own, "measurement", measurement.VERSION) as (meta, _),
-        ):
-            if record.outputs.get(own) == archive.checksum(results / own):
-                return meta["run"].get("identity")
-    return None
+    label = str(Path(name).parent.relative_to("simulations"))
+    record = records.read(records.place(results, _name(label)))
+    if not (record and record.inputs.get(name) == checksum and (run := run_of(results, label))):
+        return None
+    intact = record.outputs.get(_name(label)) == archive.checksum(results / _name(label))
+    return run.get("identity") if intact else None
 
 
 def notice(files: dict[str, bool]) -> str:

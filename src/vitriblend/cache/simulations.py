@@ -51,7 +51,7 @@ class Simulations:
         except archive.DamagedFileError:
             return self._damaged(job, first)
         if record.identity != job.identity:
-            changes = dict(_changes(record, job))
+            changes = dict(changed_keys(record.settings, job))
             maker = "config" if changes else "release"
             return Found(record, f"made by another {maker}", changes=changes)
         for name, checksum in present.items():
@@ -126,8 +126,9 @@ def _can_be_read(path: Path) -> bool:
         return False
 
 
-def _changes(record: Record, job: plan.Job) -> Iterator[tuple[str, str]]:
-    for key in {**record.settings, **job.settings}:
-        old, new = (json.dumps(side.settings.get(key, "default")) for side in (record, job))
+def changed_keys(settings: Config, job: plan.Job) -> Iterator[tuple[str, str]]:
+    """Each config key in which the job differs from these settings, with a sentence about it."""
+    for key in {**settings, **job.settings}:
+        old, new = (json.dumps(side.get(key, "default")) for side in (settings, job.settings))
         if old != new:
             yield key, f"{key} was {old}, and is now {new}"
