@@ -55,7 +55,7 @@ def is_users(results: Path, stored: dict[str, str]) -> bool:
     return any(
         checksum(results / name) not in (stored.get(name), copied.get(name))
         for name in files_in(results)
-        if not copied or Path(name).parts[0] in SIMULATED
+        if not copied or name in stored or Path(name).parts[0] in SIMULATED
     )
 
 

@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import pytest
 from projects import CHECKOUT, call, job_counts, simulations
@@ -123,6 +125,63 @@ def test_a_target_that_needs_no_simulation_moves_none(released):
     output = released.run("theory_lines", system={"density": 0.8})
     assert "set-aside" not in output
     assert contents(released) == before
+
+
+def plain_snakemake(project, *arguments):
+    files = ["--snakefile", str(CHECKOUT / "Snakefile"), "--configfile", str(project.config)]
+    return call([sys.executable, "-m", "snakemake", *files, "-c1", *arguments], project.folder)
+
+
+@pytest.mark.parametrize(
+    ("option", "label", "rule", "file", "jobs"),
+    [
+        ("--forcerun=production", RUN, "production", "network.npz", 1),
+        ("--forceall", "melts/main/any/replica1", "push_off", "push_off.npz", 2),
+    ],
+)
+def test_a_forced_simulation_runs_from_its_first_step_and_the_old_one_is_kept(
+    option, label, rule, file, jobs, released
+):
+    target = released.results / "simulations" / label / file
+    checkpoints = released.results / "checkpoints" / label / rule
+    before = {path: path.read_bytes() for path in [target, *checkpoints.glob("*/*.npz")]}
+    assert len(before) > 1
+
+    done = plain_snakemake(released, str(target.relative_to(released.folder)), option)
+
+    assert done.returncode == 0, done.stdout
+    (folder,) = (released.results / "set-aside").iterdir()
+    for path, content in before.items():
+        assert (folder / path.relative_to(released.results)).read_bytes() == content
+    assert any(checkpoints.glob("*/*.npz"))  # only steps that are really taken write these
+    assert len(list(folder.glob("simulations/**/*.npz"))) == jobs
+    assert sum(job_counts(done.stdout).values()) == jobs
+
+
+@pytest.mark.parametrize("option", ["--touch", "--delete-all-output"])
+def test_options_that_would_pass_off_or_lose_a_simulation_are_refused(option, released):
+    before, words = contents(released), ["simulations", option, "--config", "seed=2"]
+    for done in (plain_snakemake(released, *words), released.attempt(*words)):
+        assert done.returncode != 0
+        assert f"{option} cannot mark" in done.stdout or f"{option} is refused" in done.stdout
+        assert "Traceback" not in done.stdout
+    assert contents(released) == before
+
+
+def test_simulations_on_another_file_system_are_set_aside_and_return(released):
+    memory, link = Path("/dev/shm"), released.results / "simulations"
+    if not memory.is_dir() or memory.stat().st_dev == link.stat().st_dev:
+        pytest.skip("there is no second file system")
+    with tempfile.TemporaryDirectory(dir=memory) as scratch:
+        link.symlink_to(shutil.move(link, scratch))
+        before = contents(released)
+        released.run(TARGET, stages={"production": {"steps": 400}})
+        assert contents(released) != before
+        assert job_counts(released.run(TARGET)) == {}
+        assert contents(released) == before
+    done = released.attempt(TARGET)
+    assert done.returncode != 0
+    assert f"is a link to {scratch}/simulations, which does not exist" in done.stdout
 
 
 @pytest.mark.parametrize("prefix", ["", "blend_"])
