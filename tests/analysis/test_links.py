@@ -64,6 +64,13 @@ def test_atom_types_name_the_cross_links_of_data_files_and_bond_lists(tmp_path):
     assert_measures(measure_texts(tmp_path, named, types=types), frames[:1])
 
 
+def test_bond_lists_need_not_know_that_stickers_were_retyped_as_they_bonded(tmp_path):
+    data = one_bond_type(BARE).replace("3 atom types", "4 atom types")
+    types = replace(TYPES, sticker=(3, 4), crosslink=("4-4",))
+    result = measure_texts(tmp_path, data, bond_lists([BARE, FRAME], link=1), types=types)
+    assert result.frames["p"] == pytest.approx([0, FRAME.crosslinks.size / FRAME.sticker.sum()])
+
+
 def by_brute_force(frame, distance, allowed=lambda i, j: True):
     """The frame, with the closest free stickers bonded first. Every image is tried."""
     images = np.array(list(product((-1, 0, 1), repeat=3))) @ frame.cell

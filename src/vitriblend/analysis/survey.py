@@ -77,8 +77,13 @@ class Survey:
         record, system = positions or bonds, self._blend.system
         if record is None or (bonds is None and self._links.distance is None):
             return None
-        self._bonds = listing = bonds.bonds if bonds and bonds.bonds else self._bonds
         types = bonds.types if bonds else None
+        if bonds and bonds.bonds:
+            self._bonds = bonds.bonds
+            if self._links.by_atom_types and types is None and record.types is None:
+                # The atoms may have been retyped as they bonded, so any new bond is a cross-link.
+                self._bonds = self._blend.bond_lists.untyped(bonds.bonds.pairs)
+        listing = self._bonds
         if types is None and record.types is not None:
             changed = self._marked(record.types) != self._marked(system.types)
             self._relabelled |= bool(changed.any())

@@ -23,7 +23,7 @@ class Links:
         words, labels = [str(word) for word in types.crosslink], system.bond_names.labels
         self._pairs = {word: pair for word in words if (pair := _atom_types(word, system))}
         self._made = {w: MADE + i for i, w in enumerate(self._pairs, 1) if w not in labels}
-        made = dict(self._made)
+        self.by_atom_types, made = bool(self._made), dict(self._made)
         if self.distance is not None:
             most = FARTHEST * np.median(system.coordinates.lengths(system.bonds.pairs))
             if not 0 < self.distance <= most:
