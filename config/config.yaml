@@ -10,6 +10,7 @@ system:
   matrix_length: 20
   stickers: [2, 6, 10, 14, 18]
   density: 0.85
+  stiffness: 0
 
 grid:
   phi: [0.1, 0.3, 0.5, 0.7, 0.9]

@@ -19,6 +19,7 @@ COMMANDS = {
     "estimate": "core-hours, memory and disk for a config",
     "theory": "the phase diagram of a blend",
     "analyse": "measure a LAMMPS data file and its trajectory",
+    "export": "write a run as files for LAMMPS and OVITO",
 }
 
 

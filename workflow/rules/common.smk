@@ -88,7 +88,7 @@ def simulation_command(wildcards, input, threads, resources):
     job = planned(wildcards)
     return [
         "python" if internals.uses_conda(workflow) else sys.executable,
-        *("-P", "-m", "vitriblend.execution.launch", job.spec),
+        *("-P", "-m", "vitriblend.execution.launch", job.to_json()),
         *(f"--source={path}" for path in input),
         f"--output={SIMULATIONS}/{job.output}",
         f"--checkpoints={RESULTS}/{job.checkpoints}",

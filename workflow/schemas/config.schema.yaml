@@ -29,7 +29,7 @@ properties:
   system:
     type: object
     additionalProperties: false
-    required: [chains, chain_length, matrix_length, stickers, density]
+    required: [chains, chain_length, matrix_length, stickers, density, stiffness]
     properties:
       chains: &chains
         description: The size of the box, in chains of chain_length beads.
@@ -45,16 +45,25 @@ properties:
         <<: *length
         description: Beads in a homopolymer chain, M.
       stickers:
-        description: The stickers' positions along a vitrimer chain, from 1.
-        type: array
+        description: The stickers' positions along a vitrimer chain, from 1, or their count.
+        type: [array, object]
         minItems: 1
         uniqueItems: true
         items: {type: integer}
+        additionalProperties: false
+        required: [count]
+        properties:
+          count: {description: This many evenly spaced stickers., type: integer}
       density:
         description: Beads per cubic sigma.
         type: number
         minimum: 0.3
         maximum: 1.0
+      stiffness:
+        description: Kappa in the bending energy kappa (1 - cos theta) of all chains, in kT.
+        type: number
+        minimum: -2
+        maximum: 10
 
   grid:
     type: object
@@ -67,14 +76,14 @@ properties:
         format: grid
         minItems: 1
         maxItems: 200
-        items: &one_phi {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+        items: {type: number, exclusiveMinimum: 0, maximum: 1}
       p: &p
         description: Fractions of stickers that are bonded, as a list or as start, stop and step.
         type: array
         format: grid
         minItems: 1
         maxItems: 200
-        items: &one_p {type: number, exclusiveMinimum: 0, maximum: 1}
+        items: {type: number, minimum: 0, maximum: 1}
 
   stages:
     type: object
@@ -170,8 +179,12 @@ properties:
         <<: *chains
         type: [integer, "null"]
         description: The size of separate boxes for the free energy; null uses the main grid.
-      phi: *phi
-      p: *p
+      phi:
+        <<: *phi
+        items: &one_phi {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      p: &bonded_p
+        <<: *p
+        items: &one_p {type: number, exclusiveMinimum: 0, maximum: 1}
       compressed_p:
         <<: *one_p
         type: [number, "null"]
@@ -228,7 +241,7 @@ properties:
       chains: *chains
       aspect: *aspect
       phi: *one_phi
-      p: *p
+      p: *bonded_p
       settle_steps: *settle_steps
       production_steps: *measured_steps
       frame_every: {<<: *interval, description: Steps between its stored frames.}

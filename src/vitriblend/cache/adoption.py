@@ -68,7 +68,7 @@ def _finished_config(results: Path) -> Iterator[Config]:
 class _Lineage:
     """A job and its ancestors, as a config has them."""
 
-    specs: tuple[dict[str, Any], ...] = ()
+    jobs: tuple[plan.Job, ...] = ()
     end: Path | None = None  # a file with the state in which the job ends
     checked: bool = True  # checkpoints confirm this job and all its ancestors
     fault: str = ""
@@ -86,7 +86,7 @@ class _Inquiry:
                 yield job.output, finding
 
     def _examine(self, job: plan.Job, source: _Lineage) -> tuple[_Lineage, Finding | None]:
-        path, specs = self._results / job.files[0], (*source.specs, json.loads(job.spec))
+        path, jobs = self._results / job.files[0], (*source.jobs, job)
         folder, end, lost = None, None, source.fault
         try:
             folder, end = (None, None) if lost else self._trace(job, source.end)
@@ -100,7 +100,7 @@ class _Inquiry:
                 matches = meta["identity"] == job.identity
                 wrong = "" if matches else "a stage before it"
             else:
-                wrong = _contradiction(job, specs, meta, arrays) or lost
+                wrong = _contradiction(jobs, meta, arrays) or lost
                 ends = _ends_of(job, path, arrays, folder) if folder else []
                 if ends and end not in ends:
                     wrong = wrong or _keys(job)
@@ -111,22 +111,23 @@ class _Inquiry:
                 finding = Finding(job, note) if matches else Finding(None, wrong)
         checked = source.checked and (end is not None or not job.stages)
         start = path if matches else end
-        return _Lineage(specs, start, checked, lost or ("" if end else wrong)), finding
+        return _Lineage(jobs, start, checked, lost or ("" if end else wrong)), finding
 
     def _trace(self, job: plan.Job, start: Path | None) -> tuple[Path | None, Path | None]:
         """Follow the job's stages through their checkpoints, from the state in `start`.
 
         Returns the last folder reached, and the checkpoint that ends the job. Either may be None.
         """
-        root, labels = self._results / job.checkpoints, job.parts.get("labels")
+        root, labels = self._results / job.checkpoints, job.labels
         folder = None
         for stage in job.stages:
             if start is None or not any(root.glob(f"{stage.name}-*/[0-9]*.npz")):
                 return folder, None
             try:
                 state = state_file.load(start).state
-                state, labels = melt.label(state, **labels) if labels else state, None
-                folder = root / f"{stage.name}-{path_identity(stage, state.digest())[:16]}"
+                state, labels = melt.label(state, job.model, labels) if labels else state, None
+                digest = path_identity(stage, state.digest(), job.model)
+                folder = root / f"{stage.name}-{digest[:16]}"
                 if not folder.exists():
                     raise _Contradicted
                 start = _end(folder, stage, state.vitrimer)
@@ -181,25 +182,23 @@ def _keys(job: plan.Job) -> str:
     return " or ".join(job.keys)
 
 
-def _contradiction(job: plan.Job, specs: tuple[dict, ...], meta: dict, arrays: Any) -> str:
-    """The config keys that the file's contents contradict, as text; empty if there are none."""
-    seeds: dict[str, int] = {}
-    parts: dict[str, Any] = {}
-    for spec in specs:
-        parts |= spec
-        seeded = [(key, spec[key]) for key in ("melt", "labels") if key in spec]
-        seeded += [(stage["name"], stage) for stage in spec["stages"]]
-        seeds |= {f"{spec['name']}: {key}": part["seed"] for key, part in seeded}
-    counts, lengths = np.transpose(parts["melt"]["groups"])
-    box, stickers = arrays["box"], meta["stickers"] if "run" in parts else arrays["stickers"]
-    chains, volume = np.repeat(lengths, counts), counts @ lengths / parts["melt"]["density"]
+def _contradiction(jobs: tuple[plan.Job, ...], meta: dict, arrays: Any) -> str:
+    """The config keys that the last job's file contradicts, as text; empty if there are none."""
+    job, model, built = jobs[-1], jobs[-1].model, jobs[0].melt
+    assert built
+    seeds = {name: seed for earlier in jobs for name, seed in earlier.seeds.items()}
+    counts, lengths = np.transpose(built.groups)
+    box, stickers = arrays["box"], meta["stickers"] if job.run else arrays["stickers"]
+    chains, volume = np.repeat(lengths, counts), counts @ lengths / model.density
+    labelled = any(earlier.labels for earlier in jobs)
     tests = [
         ("seed, method or the conversions below it", meta["seeds"] == seeds),
         ("the chains' number or length", np.array_equal(arrays["chain_lengths"], chains)),
         ("system.density", np.isclose(box.prod(), volume)),
-        ("slabs.aspect", np.isclose(box[2] / box[0], parts["melt"]["aspect"])),
-        ("system.stickers", list(stickers) == parts.get("labels", {}).get("stickers", [])),
-        ("phi or p", all(meta[key] == value for key, value in parts.get("run", {}).items())),
+        ("system.stiffness", not model.stiffness),
+        ("slabs.aspect", np.isclose(box[2] / box[0], built.aspect)),
+        ("system.stickers", tuple(stickers) == tuple(model.stickers) * labelled),
+        ("phi or p", not job.run or job.run_values.items() <= meta.items()),
         (_keys(job), _has_frames(job, arrays)),
     ]
     return next((keys for keys, passed in tests if not passed), "")

@@ -1,5 +1,6 @@
 """Reading and checking the workflow's config. config/README.md explains every key."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from vitriblend import bundle
 from vitriblend.config import checks, files, schema
 from vitriblend.errors import InputError
+from vitriblend.model import Model
 
 __all__ = ["load", "resolve"]
 
@@ -17,6 +19,11 @@ def resolve(raw: Mapping[str, Any]) -> dict[str, Any]:
     Raises an InputError that names each key at fault.
     """
     config, problems = schema.conform(files.merge(files.read(bundle.DEFAULTS), raw))
+    if not problems:
+        try:
+            config["system"]["stickers"] = list(Model.of(config["system"]).stickers)
+        except InputError as error:
+            problems = [f"system.{error}"]
     problems = problems or list(checks.problems(config))
     if len(problems) == 1:
         raise InputError(f"Bad config: {problems[0]}")
@@ -30,4 +37,8 @@ def load(paths: Iterable[Path] = (), overrides: Mapping[str, Any] | None = None)
     raw: dict[str, Any] = {}
     for path in [files.LOCAL, *paths] if files.LOCAL.is_file() else paths:
         raw = files.merge(raw, files.read(path))
-    return resolve(files.merge(raw, overrides or {}))
+    raw = files.merge(raw, overrides or {})
+    config = resolve(raw)
+    for caution in checks.cautions(raw, config):
+        print(f"Warning: {caution}", file=sys.stderr)
+    return config

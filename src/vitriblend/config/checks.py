@@ -5,17 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from vitriblend.errors import InputError
-from vitriblend.plan import Run, bond_count, chain_counts
+from vitriblend.model import LEAST_EDGE, MOST_BEADS, Model
+from vitriblend.plan import Run
 from vitriblend.plan.grid import replica_counts
 from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import series_of
 
-MAX_BEADS = 2_000_000
 MAX_RUNS = 5_000
 MAX_FRAMES = 100_000  # of one stage
 MAX_CONVERSION = 0.99  # the last free stickers of a network hardly ever meet
-EDGE_FOR_CUTOFF = 4.0  # sigma: 2 x (the longest bond + the neighbour skin)
 EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomains needs
 
 
@@ -25,7 +24,6 @@ def problems(config: Config) -> Iterator[str]:
     if count > MAX_RUNS:
         yield f"grid and replicas ask for {count:,} runs, and the limit is {MAX_RUNS:,}."
         return
-    yield from _stickers(config["system"])
     yield from _labels(config)
     yield from _lengths(config)
     yield from _regions(config)
@@ -41,13 +39,17 @@ def problems(config: Config) -> Iterator[str]:
             yield problem
 
 
-def _stickers(system: Config) -> Iterator[str]:
-    length = system["chain_length"]
-    if off := [position for position in system["stickers"] if not 1 <= position <= length]:
+def cautions(raw: Config, config: Config) -> Iterator[str]:
+    """A sentence for each value that is allowed, but may not mean what its writer thinks."""
+    model, typed = Model.of(config["system"]), (raw.get("system") or {}).get("stickers")
+    if len(model.stickers) == 1 and isinstance(typed, int | float | str):
+        (place,) = model.stickers
         yield (
-            f"system.stickers has {', '.join(map(str, off))}, off the chain: "
-            f"with this system.chain_length, positions run from 1 to {length}."
+            f"system.stickers of {place} means one sticker, at bead {place}. Write "
+            f"{{count: {place}}} for that many stickers, or [{place}] for that one."
         )
+    if model.caution:
+        yield f"system.{model.caution}"
 
 
 def _labels(config: Config) -> Iterator[str]:
@@ -126,34 +128,34 @@ def _blends(entries: list[Config]) -> Iterator[str]:
 
 
 def _contents(config: Config, box: Box, points: Points) -> Iterator[str]:
-    system, section = config["system"], config[box.section]
+    model, section = box.model(config), config[box.section]
     for phi, p in points:
         size = f"{box.section}.chains of {section['chains']:,}"
-        vitrimer, homopolymer = chain_counts(system, section["chains"], phi)
-        beads = vitrimer * system["chain_length"] + homopolymer * system["matrix_length"]
-        if beads > MAX_BEADS:
-            yield f"{size} gives {beads:,} beads, and the limit is {MAX_BEADS:,}."
-        edge = (beads / system["density"] / box.compression / section.get("aspect", 1)) ** (1 / 3)
-        for least, purpose in (EDGE_FOR_CUTOFF, "cutoff"), (EDGE_FOR_SUBDOMAINS, "subdomains"):
+        vitrimer, homopolymer = model.chain_counts(section["chains"], phi)
+        beads = model.beads(section["chains"], phi)
+        if beads > MOST_BEADS:
+            yield f"{size} gives {beads:,} beads, and the limit is {MOST_BEADS:,}."
+        edge = (beads / model.density / section.get("aspect", 1)) ** (1 / 3)
+        for least, purpose in (LEAST_EDGE, "cutoff"), (EDGE_FOR_SUBDOMAINS, "subdomains"):
             if edge < least:
                 yield (
                     f"{size} gives a box edge of {edge:.2f} sigma, too small for the {purpose}: "
                     f"{least:g} sigma is the least."
                 )
-        if vitrimer < 2 or homopolymer < 1:
+        if vitrimer < 2 or (homopolymer < 1 and phi < 1):
             yield (
                 f"{box.points_key}.phi of {phi} and {size} give {vitrimer} vitrimer and "
                 f"{homopolymer} homopolymer chains: a blend needs at least 2 and 1."
             )
-        stickers = vitrimer * len(system["stickers"])
-        bonds = bond_count(p, stickers)
+        stickers = vitrimer * len(model.stickers)
+        bonds = model.bond_count(vitrimer, p)
         if p > MAX_CONVERSION or 2 * bonds >= stickers:
             yield (
                 f"{box.points_key}.p of {p} cannot be reached at phi = {phi}: it asks for "
                 f"{bonds} bonds among {stickers} stickers. Some must stay free; "
                 f"the limit is {MAX_CONVERSION}."
             )
-        if bonds == 0:
+        if bonds == 0 and p > 0:
             yield (
                 f"{box.points_key}.p of {p} cannot be reached at phi = {phi}: "
                 f"among {stickers} stickers it rounds to no bond. Raise it or {box.section}.chains."

@@ -79,7 +79,7 @@ def _typed(value: Any, schema: Schema, path: KeyPath) -> Any:
         value = unicodedata.normalize("NFC", value).strip()
         if value.lower() in _NULLS and ("null" in types or "array" in types):
             value = None
-    if "array" in types:
+    if "array" in types and not ("object" in types and isinstance(value, Mapping)):
         return _list(value, schema, path)
     if isinstance(value, Mapping):
         known = schema.get("properties", {})

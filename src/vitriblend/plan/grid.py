@@ -1,7 +1,8 @@
-"""The runs of a config, and the whole numbers of chains and bonds that stand for phi and p."""
+"""The runs of a config."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from vitriblend.model import Model
 from vitriblend.plan.kinds import KINDS, MIXED, Kind
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import effort
@@ -15,6 +16,7 @@ class Run:
     phi: float
     p: float
     replica: int
+    model: Model = field(default_factory=Model)
 
     @property
     def kind(self) -> Kind:
@@ -28,8 +30,9 @@ class Run:
 def runs(config: Config) -> list[Run]:
     """Every run of the config, with p rising at each phi."""
     counts = replica_counts(config)
+    models = {name: kind.box.model(config) for name, kind in KINDS.items()}
     return [
-        Run(*point, replica)
+        Run(*point, replica, models[point[0]])
         for replica in range(1, max(counts.values()) + 1)
         for point, count in counts.items()
         if replica <= count
@@ -48,14 +51,3 @@ def followed_runs(config: Config) -> list[Run]:
     phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
     sweep = [run for run in mixed if run.phi == phi]
     return sweep if config["method"] == "fast" else sweep[-1:]
-
-
-def chain_counts(system: Config, chains: int, phi: float) -> tuple[int, int]:
-    """Vitrimer and homopolymer chains in a box with the beads of `chains` vitrimer chains."""
-    vitrimer = round(phi * chains)
-    return vitrimer, round((chains - vitrimer) * system["chain_length"] / system["matrix_length"])
-
-
-def bond_count(p: float, stickers: int) -> int:
-    """The number of cross-links among this many stickers at conversion p."""
-    return round(p * stickers / 2)

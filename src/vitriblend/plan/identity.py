@@ -7,11 +7,15 @@ stored runs hang on these digests, so a test pins some of them.
 
 import hashlib
 import json
-from dataclasses import MISSING, asdict, fields, replace
-from typing import Any
+from dataclasses import asdict, fields, replace
+from typing import TYPE_CHECKING, Any
 
+from vitriblend import model as constants
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation import model
+
+if TYPE_CHECKING:
+    from vitriblend.plan.job import Job
 
 # Raise this when a change of code corrects what is simulated: no stored run is then used again.
 REVISION = 1
@@ -23,7 +27,7 @@ _FIRST_FIELDS = (
     *("soft_ramp", "moves", "every", "umbrella", "cure_to", "cure_radius", "cure_probability"),
     *("frame_every", "min_steps", "tolerance"),
 )
-# A constant of the model enters the identity only if it differs from its value here.
+# A constant of the model enters the identity only if it is listed here, with another value.
 _FIRST_MODEL = {
     "REVISION": 1,
     "TEMPERATURE": 1.0,
@@ -41,13 +45,19 @@ def digest(content: object) -> str:
 
 def model_changes() -> dict[str, Any]:
     """The constants of the model that have been edited."""
-    constants = {name: value for name, value in vars(model).items() if name.isupper()}
-    constants["REVISION"] = REVISION
-    return {f"model.{k}": v for k, v in constants.items() if v != _FIRST_MODEL.get(k, MISSING)}
+    now = vars(constants) | {"REVISION": REVISION}
+    return {f"model.{name}": now[name] for name in _FIRST_MODEL if now[name] != _FIRST_MODEL[name]}
+
+
+def later_fields(model: Model) -> dict[str, Any]:
+    """The model's other fields that are not at their default: no state shows their values."""
+    shown = ("chain_length", "matrix_length", "stickers", "density")
+    plain = vars(Model())
+    return {k: v for k, v in vars(model).items() if k not in shown and v != plain[k]}
 
 
 def stage_values(stage: Stage) -> dict[str, Any]:
-    """The stage's fields that enter its identity, which are also enough to rebuild it."""
+    """The stage's fields that enter its identity."""
     values = asdict(stage)
     return {
         field.name: values[field.name]
@@ -56,13 +66,21 @@ def stage_values(stage: Stage) -> dict[str, Any]:
     }
 
 
-def job_identity(source: str | None, parts: dict[str, Any], stages: list[Stage]) -> str:
+def job_identity(job: "Job") -> str:
+    model, parts = job.model, dict[str, Any]()
+    if job.melt:
+        parts["melt"] = asdict(job.melt) | {"density": model.density} | later_fields(model)
+    if job.labels:
+        parts["labels"] = asdict(job.labels) | {"stickers": model.stickers}
+    if job.run:
+        parts["run"] = job.run_values
     # A cure ends at its bond count, so its steps are only a limit.
-    stages = [stage if stage.cure_to is None else replace(stage, steps=0) for stage in stages]
-    return digest([source, parts, list(map(stage_values, stages)), model_changes()])
+    stages = [s if s.cure_to is None else replace(s, steps=0) for s in job.stages]
+    return digest([job.source_identity, parts, list(map(stage_values, stages)), model_changes()])
 
 
-def path_identity(stage: Stage, start_digest: str) -> str:
+def path_identity(stage: Stage, start_digest: str, model: Model) -> str:
     """A digest naming a stage's checkpoints. It omits the length, so a stage can be extended."""
-    values = stage_values(replace(stage, steps=0, min_steps=None, tolerance=0.0)) | model_changes()
+    values = stage_values(replace(stage, steps=0, min_steps=None, tolerance=0.0))
+    values |= model_changes() | later_fields(model)
     return hashlib.sha256(f"{json.dumps(values)}{start_digest}".encode()).hexdigest()

@@ -1,9 +1,10 @@
 """The kinds of run. A kind's name is the first part of its runs' labels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.setting import Setting
 
@@ -18,6 +19,10 @@ class Box:
     section: str  # config section with its `chains`, any `aspect` and, except `system`, its steps
     points_key: str
     compression: float = 1  # its density over the config's
+
+    def model(self, config: Config) -> Model:
+        model = Model.of(config["system"])
+        return replace(model, density=model.density * self.compression)
 
 
 MAIN = Box("main", "system", "grid")
@@ -50,7 +55,7 @@ def _second_starts(config: Config) -> Points:
     from_p = config["second_start"]["from_p"]
     if from_p is None or config["method"] != "fast":
         return []
-    return [(phi, p) for phi, p in _grid(config["grid"]) if p >= from_p]
+    return [(phi, p) for phi, p in _grid(config["grid"]) if p >= from_p and phi < 1]
 
 
 def _small_boxes(config: Config) -> Points:
@@ -70,7 +75,7 @@ def _demixing(config: Config) -> Points:
     With `when: auto`, only for the paper's blend with `fast`, in a box that is large enough to give
     a binodal but too small to demix.
     """
-    section, setting = config["demixing"], Setting(config["method"], **config["system"])
+    section, setting = config["demixing"], Setting(method=config["method"], **config["system"])
     suits = setting.papers_blend and setting.method == "fast" and setting.small_box
     wanted = {"always": True, "never": False, "auto": suits and setting.chains >= 100}
     return [(section["phi"], p) for p in section["p"]] if wanted[section["when"]] else []

@@ -28,6 +28,7 @@ class Stage:
     frame_every: int | None = None
     min_steps: int | None = None  # from here on, end once the error is within the tolerance
     tolerance: float = 0.0
+    pressure: float | None = None  # held by a barostat; else the volume is fixed
 
 
 def derive_seed(*parts: object) -> int:
@@ -40,56 +41,41 @@ def derive_seed(*parts: object) -> int:
 class Protocol:
     """Builds the stages of one method, seeded for one place in the grid."""
 
-    config: Config
+    seed: int
     method: str
     label: str
+    checkpoint_every: int
 
     def _stage(self, name: str, steps: int, **settings: Any) -> Stage:
-        seed = derive_seed(self.config["seed"], self.label, name)
-        stage = Stage(name, seed, steps, self.config["sampling"]["checkpoint_every"])
+        stage = Stage(name, derive_seed(self.seed, self.label, name), steps, self.checkpoint_every)
         if self.method == "fast":
             stage = replace(stage, thermostat="csvr")
         return replace(stage, **settings)
 
-    def _steps(self, name: str) -> int:
-        return self.config["stages"][name]["steps"]
-
-    def push_off(self) -> list[Stage]:
+    def push_off(self, steps: int) -> list[Stage]:
         """Half of the steps raise the soft potential, and half hold it with a longer time step."""
-        ramp = self._steps("push_off") // 2
-        rest = self._steps("push_off") - ramp
+        ramp = steps // 2
         return [
             self._stage("ramp", ramp, timestep=0.001, soft_ramp=ramp, thermostat="langevin"),
-            self._stage("soft", rest, timestep=0.005, soft_ramp=0, thermostat="langevin"),
+            self._stage("soft", steps - ramp, timestep=0.005, soft_ramp=0, thermostat="langevin"),
         ]
 
-    def equilibrate(self) -> list[Stage]:
-        steps = self._steps("equilibrate")
+    def equilibrate(self, steps: int) -> list[Stage]:
         if self.method == "paper":
             return [self._stage("equilibrate", steps, timestep=0.001)]
         # The closest contacts that the soft potential leaves would not bear the full time step.
         return [self._stage("harden", 200, timestep=0.001), self._stage("equilibrate", steps)]
 
-    def cure(self, bonds: int) -> Stage:
+    def cure(self, bonds: int, max_steps: int) -> Stage:
         # A bond made at 1.4 sigma releases some 50 kT, too much for a time step of 0.01.
-        stage = self._stage("cure", self.config["stages"]["cure"]["max_steps"], cure_to=bonds)
+        stage = self._stage("cure", max_steps, cure_to=bonds)
         if self.method == "paper":
             return replace(stage, timestep=0.005)
         return replace(stage, moves="fast", cure_radius=1.1, cure_probability=0.5)
 
-    def permanent(self) -> Stage:
-        return self._stage("permanent", self._steps("permanent"))
+    def permanent(self, steps: int) -> Stage:
+        return self._stage("permanent", steps)
 
-    def exchange(self, name: str, steps: int, min_steps: int | None, umbrella: float = 0) -> Stage:
-        sampling = self.config["sampling"]
-        return self._stage(
-            name,
-            steps,
-            damping=0.5,
-            moves=self.method,
-            every=sampling["exchange_every"],
-            umbrella=umbrella,
-            frame_every=sampling["frame_every"],
-            min_steps=min_steps,
-            tolerance=0.0 if min_steps is None else sampling["tolerance"],
-        )
+    def exchange(self, name: str, steps: int, **settings: Any) -> Stage:
+        """`settings` are further fields of the stage."""
+        return self._stage(name, steps, **{"damping": 0.5, "moves": self.method, **settings})

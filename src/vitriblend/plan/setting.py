@@ -1,28 +1,22 @@
 """What was simulated, and how it compares with the paper's system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from vitriblend.model import Model
 
 FITTED_K, FITTED_K_ERR = 0.48, 0.08  # the paper's fit by eye
 PAPERS_STEPS, PAPERS_EXCHANGE = 10**8, 1000  # of each stage, and between cycles of exchange
 
 
-@dataclass(frozen=True)
-class Setting:
-    """The config's `method`, `system` and `departures`. The defaults are the paper's."""
+@dataclass(frozen=True, kw_only=True)
+class Setting(Model):
+    """The model of a config's grid, with its box and its method. The defaults are the paper's."""
 
     method: str = "paper"
     chains: int = 2000
-    chain_length: int = 20
-    matrix_length: int = 20
-    stickers: Sequence[int] = (2, 6, 10, 14, 18)
-    density: float = 0.85
     departures: str = ""
-
-    @property
-    def beads(self) -> int:
-        return self.chains * self.chain_length
 
     @property
     def spacing(self) -> float:
@@ -32,21 +26,19 @@ class Setting:
     @property
     def side(self) -> float:
         """The edge of the cubic box, in sigma."""
-        return (self.beads / self.density) ** (1 / 3)
+        return (self.beads(self.chains, 1) / self.density) ** (1 / 3)
 
     @property
     def small_box(self) -> bool:
         """Whether the box is smaller than the one for which the paper chose its thresholds."""
-        return self.chains < PAPER.chains or self.beads < PAPER.beads
+        return self.chains < PAPER.chains or self.beads(self.chains, 1) < PAPER.beads(
+            PAPER.chains, 1
+        )
 
     @property
     def papers_blend(self) -> bool:
         """Whether the chains and the density are the paper's, in a box of any size."""
-        return (
-            (self.chain_length, self.matrix_length) == (PAPER.chain_length, PAPER.matrix_length)
-            and sorted(self.stickers) == sorted(PAPER.stickers)
-            and self.density == PAPER.density
-        )
+        return Model.of(vars(self)) == Model()
 
     @property
     def papers_system(self) -> bool:

@@ -1,7 +1,6 @@
 """Runs one job of the plan. The workflow calls this; it is not a public command."""
 
 import argparse
-import json
 import signal
 import sys
 import traceback
@@ -10,6 +9,7 @@ from pathlib import Path
 from mpi4py import MPI
 
 from vitriblend.errors import MEND, VitriblendError
+from vitriblend.plan import Job
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import OutOfTime, Progress
 from vitriblend.storage.archive import DamagedFileError
@@ -19,7 +19,7 @@ OUT_OF_TIME = 75  # EX_TEMPFAIL: run the same command again
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("spec", type=json.loads)
+    parser.add_argument("job", type=Job.from_json)
     parser.add_argument("--source", type=Path)
     parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--checkpoints", type=Path, required=True)
@@ -31,9 +31,9 @@ def main() -> int:
     # Python could not unwind through LAMMPS, and the checkpoints are safe at every moment.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     comm = MPI.COMM_WORLD
-    progress = Progress(given.spec["name"], given.log, given.time_budget)
+    progress = Progress(given.job.name, given.log, given.time_budget)
     try:
-        run_job(given.spec, given.source, given.output, given.checkpoints, progress, given.forces)
+        run_job(given.job, given.source, given.output, given.checkpoints, progress, given.forces)
     except OutOfTime as stop:
         if comm.rank == 0:
             progress.say(f"{stop}; the next attempt goes on from there")

@@ -8,8 +8,10 @@ start, so a missing or foreign file is detected.
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 
+from vitriblend.model import Model
 from vitriblend.plan.identity import path_identity
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.segment import Segment
@@ -21,8 +23,10 @@ BEFORE_THE_KERNEL = ["lammps"]  # the forces of a file that does not name them
 
 
 class Checkpoints:
-    def __init__(self, root: Path, stage: Stage, start: State, say: Callable[[str], None]) -> None:
-        self._anchor = path_identity(stage, start.digest())
+    def __init__(
+        self, root: Path, model: Model, stage: Stage, start: State, say: Callable[[str], None]
+    ) -> None:
+        self._anchor, self._model = path_identity(stage, start.digest(), model), model
         self.folder = root / f"{stage.name}-{self._anchor[:16]}"
         self._stage, self._say = stage, say
         self._waiting = deque(sorted(self.folder.glob("[0-9]" * 12 + ".npz")))
@@ -49,7 +53,8 @@ class Checkpoints:
             whole = end % self._stage.checkpoint_every == 0 or end == self._stage.steps
             cured = len(stored.state.crosslinks) == self._stage.cure_to
             if stored.meta["anchor"] == self._anchor and (whole or cured):
-                segment = Segment(stored.state, end, stored.rows, frames, stored.meta["tally"])
+                tally = stored.meta["tally"]
+                segment = Segment(stored.state, end, stored.rows, frames, tally, stored.sums)
                 self.forces = set(stored.meta.get("forces", BEFORE_THE_KERNEL))
                 self._append(path, segment, stored.meta["seconds"])
                 return segment
@@ -63,12 +68,13 @@ class Checkpoints:
         seconds += self.seconds
         meta = {
             "anchor": self._anchor,
+            "model": asdict(self._model),
             "step": segment.step,
             "tally": segment.tally,
             "seconds": seconds,
             "forces": sorted(self.forces),
         }
-        state_file.save(path, segment.state, meta, segment.rows, segment.frames)
+        state_file.save(path, segment.state, meta, segment.rows, segment.frames, segment.sums)
         self._append(path, segment, seconds)
 
     def _append(self, path: Path, segment: Segment, seconds: float) -> None:

@@ -8,9 +8,9 @@ from lammps import lammps
 from mpi4py import MPI
 
 from vitriblend.errors import SimulationError
+from vitriblend.model import FENE_LIMIT, Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds
-from vitriblend.simulation.model import FENE_LIMIT
 from vitriblend.simulation.network import Network
 from vitriblend.storage.state import State
 
@@ -30,8 +30,8 @@ class Coupling(ABC):
     Every rank holds the whole network and makes the same moves with the same random numbers.
     """
 
-    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State) -> None:
-        self.lmp, self.comm = lmp, comm
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
+        self.lmp, self.comm, self.model = lmp, comm, model
         self.box, self.backbone = template.box, template.backbone
         self.row = np.empty(len(template.positions), np.int32)  # of each bead, in LAMMPS's arrays
         self._failure: Exception | None = None
@@ -43,7 +43,7 @@ class Coupling(ABC):
     ) -> None:
         self.stage, self.network, self.steps = stage, network, steps
         self.links = state.crosslinks.astype(np.int32)
-        self._failure = None
+        self.box, self._failure = state.box.astype(float), None  # a barostat changes this copy
         self._set_up(state, seed)
         self.run("run 0 post no")
 
@@ -62,6 +62,16 @@ class Coupling(ABC):
     @abstractmethod
     def melt_virial(self) -> float:
         """The sum of r . f over pairs and backbone bonds, at the latest step."""
+
+    @abstractmethod
+    def melt_sums(self, x: np.ndarray) -> np.ndarray:
+        """The virial's components and the energy of all but the cross-links, at the latest step."""
+
+    def tensor_and_energy(self, x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, float]:
+        sums = self.melt_sums(x) + bonds.fene_sums(x, self.box, self.links)
+        virial, (a, b) = np.empty((3, 3)), np.transpose(bonds.COMPONENTS)
+        virial[a, b] = virial[b, a] = sums[: bonds.ENERGY]
+        return (v.T @ v + virial) / self.box.prod(), float(sums[bonds.ENERGY])
 
     def pressure(self, x: np.ndarray, v: np.ndarray) -> float:
         virial = self.melt_virial() + bonds.crosslink_virial(x, self.box, self.links)
@@ -111,7 +121,7 @@ class Coupling(ABC):
             sites = bonds.own_positions(x, len(forces), self.row, network.beads)
             if self.comm.size > 1:
                 self.comm.Allreduce(MPI.IN_PLACE, sites)
-            network.cycle(sites)
+            network.cycle(sites, self.box)
             self.links = network.crosslinks
             broken = max(broken, bonds.pull_crosslinks(*target, self.links, 1 - before))
         if broken >= 0:

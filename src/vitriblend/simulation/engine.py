@@ -1,8 +1,7 @@
 """LAMMPS, integrating one system, and the choice of what supplies its forces."""
 
-import tempfile
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from mpi4py import MPI  # isort: skip
 from lammps import lammps
 
 from vitriblend.errors import InputError, SimulationError
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation.progress import OutOfTime
 from vitriblend.storage.state import State
 
 if TYPE_CHECKING:
@@ -32,26 +31,20 @@ class Engine:
     asked for; otherwise "lammps".
     """
 
-    def __init__(
-        self, template: State, comm: MPI.Intracomm = MPI.COMM_WORLD, forces: str = "auto"
-    ) -> None:
+    def __init__(self, model: Model, template: State, forces: str) -> None:
+        comm = MPI.COMM_WORLD
         if forces not in FORCES:
             raise InputError(f"forces must be one of {', '.join(FORCES)}, not {forces!r}")
         fits = template.box.min() >= SHORTEST_EDGE and template.box.max() <= LONGEST_EDGE
         self.forces = "kernel" if forces != "lammps" and comm.size == 1 and fits else "lammps"
-        self.comm, self._template = comm, template
-        self._scratch = tempfile.TemporaryDirectory(prefix="vitriblend-")
+        self.comm, self.model, self._template = comm, model, template
         self.lmp = lammps(cmdargs=["-screen", "none", "-log", "none", "-nocite"], comm=comm)
         if self.lmp.extract_setting("tagint") != 4:
             raise SimulationError("this LAMMPS has 64-bit atom ids: use a default build")
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, error_type: object, *_: object) -> None:
-        if error_type in (None, OutOfTime) or self.comm.size == 1:  # closing waits for every rank
+    def close(self) -> None:
+        if self.comm.size == 1:  # else it would wait for ranks that may have failed
             self.lmp.close()
-        self._scratch.cleanup()
 
     @cached_property
     def _coupling(self) -> "Coupling":
@@ -59,10 +52,10 @@ class Engine:
         if self.forces == "kernel":
             from vitriblend.simulation.kernel_forces import KernelForces
 
-            return KernelForces(self.lmp, self.comm, self._template)
+            return KernelForces(self.lmp, self.comm, self.model, self._template)
         from vitriblend.simulation.lammps_forces import LammpsForces
 
-        return LammpsForces(self.lmp, self.comm, self._template, self._scratch.name)
+        return LammpsForces(self.lmp, self.comm, self.model, self._template)
 
     def begin(
         self, state: State, stage: Stage, seed: int, network: "Network | None", steps: range
@@ -70,10 +63,19 @@ class Engine:
         """Set up the segment that covers these steps of the stage."""
         if not (np.isfinite(state.positions).all() and np.isfinite(state.velocities).all()):
             raise SimulationError(f"a position or velocity is NaN at step {steps.start}")
+        if stage.pressure is not None and self.forces != "kernel":
+            raise InputError(
+                "a pressure can be held only with the kernel's forces, which need one MPI rank and "
+                f"a box whose edges are from {SHORTEST_EDGE} to {LONGEST_EDGE:g} sigma"
+            )
         self._coupling.begin(state, stage, seed, network, steps)
 
     def advance(self, steps: int) -> None:
         self._coupling.run(f"run {steps} pre no post no")
+
+    @property
+    def box(self) -> np.ndarray:
+        return self._coupling.box.copy()
 
     def gather(self, name: str) -> np.ndarray:
         """LAMMPS's "x" (unwrapped), "v" or "f", in the order of the beads."""
@@ -82,3 +84,7 @@ class Engine:
     def pressure(self, x: np.ndarray, v: np.ndarray) -> float:
         """The whole virial pressure at the latest step, given its gathered "x" and "v"."""
         return self._coupling.pressure(x, v)
+
+    def tensor_and_energy(self, x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, float]:
+        """Likewise the pressure tensor and the potential energy, which cost about two steps."""
+        return self._coupling.tensor_and_energy(x, v)

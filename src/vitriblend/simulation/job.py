@@ -1,8 +1,8 @@
 """One job of the plan: from its source, through its stages, to its files."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from importlib.metadata import PackageNotFoundError, version
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
 from typing import Any
@@ -11,13 +11,12 @@ import numpy as np
 
 from vitriblend import __version__
 from vitriblend.errors import InputError
-from vitriblend.plan.protocol import Stage
+from vitriblend.plan import Job
 from vitriblend.simulation import melt
-from vitriblend.simulation.checkpoints import BEFORE_THE_KERNEL
-from vitriblend.simulation.engine import Engine
+from vitriblend.simulation.checkpoints import BEFORE_THE_KERNEL, Checkpoints
 from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.runner import run_stage
 from vitriblend.simulation.segment import frame_of, log_row
+from vitriblend.simulation.simulation import Simulation
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
 from vitriblend.storage.state import Row, State
@@ -42,88 +41,85 @@ class _Record:
 
 
 def run_job(
-    spec: dict[str, Any],
+    job: Job,
     source: Path | None,
     output: Path,
     checkpoints: Path,
     progress: Progress,
     forces: str = "auto",
 ) -> None:
-    record = _Record()
-    meta: dict[str, Any] = {"seeds": {}, "costs": {}, "forces": []}
-    if source is None:
-        state = melt.build(**spec["melt"])
-    else:
-        stored = state_file.load(source)
-        state, meta = stored.state, stored.meta
-        if "identity" in meta and meta["identity"] != spec["source_identity"]:
-            raise InputError(
-                f"{source} was made with another config than this job's. If the config was edited "
-                "while the job waited, run again"
-            )
-        if "run" in spec and stored.rows:  # production goes on from its settling
-            record = _Record(meta["clock"], stored.rows, files=[source])
-    if "labels" in spec:
-        state = melt.label(state, **spec["labels"])
-    name, stages = spec["name"], [Stage(**stage) for stage in spec["stages"]]
-    meta["seeds"] |= {
-        f"{name}: {key}": spec[key]["seed"] for key in ("melt", "labels") if key in spec
+    state, header, record = _start(job, source)
+    simulation = Simulation.of(job.model, state, forces=forces)
+    engine, seconds = simulation.engine, 0.0
+    used = set(header.get("forces", BEFORE_THE_KERNEL))
+    for stage in job.stages:
+        state = simulation.state
+        if engine.comm.rank == 0 and stage.moves == "fast" and not _relabels(job, state):
+            progress.say(NO_RELABELLING)
+        if stage.frame_every and not record.rows:
+            record.rows, record.first = [log_row(state, stage, 0, {}, False)], [frame_of(state)]
+        store = Checkpoints(checkpoints, job.model, stage, state, progress.say)
+        end = simulation.perform(stage, store, progress)
+        seconds, used = seconds + store.seconds, used | store.forces
+        if stage.frame_every:
+            record.rows += [row | {"step": row["step"] + record.clock} for row in end.rows]
+            record.files += store.with_frames
+            record.clock += end.step
+    if engine.comm.rank > 0:
+        return
+    header = {
+        "model": asdict(job.model),
+        "identity": job.identity,
+        "settings": job.settings,
+        "seeds": header["seeds"] | job.seeds,
+        "costs": header["costs"] | {job.name: seconds},  # of all its ancestors, shared or not
+        "forces": sorted(used),
+        "ranks": engine.comm.size,
     }
-    meta["costs"][name] = 0.0
-    meta |= {key: spec[key] for key in ("identity", "settings")}
-
-    with Engine(state, forces=forces) as engine:
-        is_root = engine.comm.rank == 0
-        for stage in stages:
-            if is_root and stage.moves == "fast" and not state.can_relabel:
-                progress.say(NO_RELABELLING)
-            if stage.frame_every and not record.rows:
-                record.rows, record.first = [log_row(state, stage, 0, {}, False)], [frame_of(state)]
-            outcome = run_stage(engine, stage, state, checkpoints, progress)
-            state = outcome.state
-            meta["seeds"][f"{name}: {stage.name}"] = stage.seed
-            meta["costs"][name] += outcome.cpu_seconds
-            meta["forces"] = sorted({*meta.get("forces", BEFORE_THE_KERNEL), *outcome.forces})
-            if stage.frame_every:
-                record.rows += [row | {"step": row["step"] + record.clock} for row in outcome.rows]
-                record.files += outcome.frame_files
-                record.clock += outcome.steps
-        meta |= {"clock": record.clock, "ranks": engine.comm.size, "lammps": engine.lmp.version()}
-
-    if is_root and "run" in spec:
-        _export(output.parent, state, _run_meta(spec, stages[-1], state, meta), record)
-    elif is_root:
-        state_file.save(output, state, meta, record.rows, record.frames())
+    if job.run:
+        _store_run(output.parent, job, simulation, header, record)
+    else:
+        header |= {"clock": record.clock, "lammps": engine.lmp.version()}
+        state_file.save(output, simulation.state, header, record.rows, record.frames())
 
 
-def _run_meta(
-    spec: dict[str, Any], stage: Stage, state: State, meta: dict[str, Any]
-) -> dict[str, Any]:
-    """A run's metadata. `costs` has the CPU seconds of all its jobs, shared ones included."""
-    fast, label = stage.moves == "fast", spec["name"].split()[-1]
-    versions = {"vitriblend": __version__, "python": python_version(), "lammps": meta["lammps"]}
-    for package in ("numpy", "numba"):
-        try:
-            versions[package] = version(package)
-        except PackageNotFoundError:
-            versions[package] = "unknown"
-    return spec["run"] | {
+def _start(job: Job, source: Path | None) -> tuple[State, dict[str, Any], _Record]:
+    """The job's first state, the header of its source, and the frames that it goes on from."""
+    if job.melt:
+        return melt.build(job.model, job.melt), {"seeds": {}, "costs": {}, "forces": []}, _Record()
+    assert source
+    stored, record = state_file.load(source), _Record()
+    if stored.meta.get("identity", job.source_identity) != job.source_identity:
+        raise InputError(
+            f"{source} was made with another config than this job's. If the config was edited "
+            "while the job waited, run again"
+        )
+    if job.run and stored.rows:  # production goes on from its settling
+        record = _Record(stored.meta["clock"], stored.rows, files=[source])
+    state = melt.label(stored.state, job.model, job.labels) if job.labels else stored.state
+    return state, stored.meta, record
+
+
+def _relabels(job: Job, state: State) -> bool:
+    return job.model.can_relabel and not state.vitrimer.all()
+
+
+def _store_run(
+    folder: Path, job: Job, simulation: Simulation, header: dict[str, Any], record: _Record
+) -> None:
+    state, stage = simulation.state, job.stages[-1]
+    fast, costs = stage.moves == "fast", header["costs"].items()
+    versions = {"vitriblend": __version__, "python": python_version()}
+    versions |= {"lammps": simulation.engine.lmp.version()}
+    header = job.run_values | header
+    header |= {
         "timestep": stage.timestep,
         "stickers": state.stickers.tolist(),
-        "relabelling": fast and state.can_relabel,
-        "notes": [NO_RELABELLING] if fast and not state.can_relabel else [],
-        "identity": meta["identity"],
-        "settings": meta["settings"],
-        "seeds": meta["seeds"],
-        "versions": versions,
-        "ranks": meta["ranks"],
-        "forces": meta["forces"],
-        "costs": meta["costs"],
-        "cpu_seconds": sum(cost for job, cost in meta["costs"].items() if job.endswith(label)),
+        "relabelling": fast and _relabels(job, state),
+        "notes": [NO_RELABELLING] if fast and not _relabels(job, state) else [],
+        "versions": versions | {package: version(package) for package in ("numpy", "numba")},
+        "cpu_seconds": sum(cost for name, cost in costs if name.endswith(job.label)),
     }
-
-
-def _export(folder: Path, state: State, meta: dict[str, Any], record: _Record) -> None:
     log = {key: np.array([row[key] for row in record.rows]) for key in trajectory.LOG_COLUMNS}
-    lammps_data.write(folder / trajectory.FINAL, state)
-    trajectory.write(folder, meta, state.box, state.chain_lengths, log, record.frames)
+    lammps_data.write(folder / trajectory.FINAL, state, job.model)
+    trajectory.write(folder, header, state.box, state.chain_lengths, log, record.frames)

@@ -12,11 +12,13 @@ from lammps import lammps
 from mpi4py import MPI
 
 from vitriblend.errors import SimulationError
+from vitriblend.model import SOFT_HEIGHT, WCA_CUTOFF, Model
 from vitriblend.plan.protocol import Stage
+from vitriblend.simulation import barostat
 from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
+from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
 from vitriblend.simulation.kernels import bonds, forces, neighbours, thermostats
 from vitriblend.simulation.kernels.lanes import aligned
-from vitriblend.simulation.model import SOFT_HEIGHT, WCA_CUTOFF
 from vitriblend.storage.state import State
 
 RESCALE_EVERY = 10  # steps
@@ -39,11 +41,11 @@ def soft_height(stage: Stage, step: int) -> float:
 
 
 class KernelForces(Coupling):
-    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State) -> None:
-        super().__init__(lmp, comm, template)
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
+        super().__init__(lmp, comm, model, template)
         beads = len(template.positions)
         self._points = neighbours.empty_points(beads)
-        self._joined = aligned(len(self._points) + 1, np.int32)
+        self._joined = aligned(len(self._points) + 2, np.int32)
         # The OPENMP package's integrator is the faster even on one thread.
         tuned = lmp.has_style("fix", "nve/omp")
         self.commands(
@@ -62,6 +64,11 @@ class KernelForces(Coupling):
         self._attach(add_every=_NEVER)  # the kernels write LAMMPS's forces themselves
 
     def _set_up(self, state: State, seed: int) -> None:
+        if self.lmp.extract_box()[1] != self.box.tolist():
+            edges = zip("xyz", self.box.tolist(), strict=True)
+            self.commands("change_box all " + " ".join(f"{a} final 0 {e!r}" for a, e in edges))
+        self._stretch = 1.0  # that the barostat has asked for
+
         # Chains that are near in space are put near in memory.
         first, lengths = state.first_beads, state.chain_lengths
         x, y, z = (state.positions[first + lengths // 2] % self.box).T
@@ -101,14 +108,15 @@ class KernelForces(Coupling):
             self._flat_v, self._flat_f = self._array("v").ravel(), self._f.ravel()
             self._images = self._unwrapped - self._x
             bonds.vectors_at(external, owned)[:] = 0.0  # LAMMPS adds this array at step 0
+        if self._stretch != 1:
+            self._rescale_box(step)
         if not neighbours.to_points(self._x, self.box, points):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
         if self._list_has_expired(step):
             self._list.build(points)
-        pairs = (self._list.counts, self._list.slots, self._list.table)
-        self._virial, longest = forces.melt_forces(
-            points, self._joined, self.box, *pairs, soft_height(stage, step), self._f
-        )
+            self._spare_skin = self._skin
+        self._height = soft_height(stage, step)
+        self._virial, longest = self._melt_forces(self._f, None)
         if longest > bonds.LONGEST_SQUARED:
             self._check_backbone(step, self._x, owned)
         if not math.isfinite(self._virial):
@@ -123,13 +131,35 @@ class KernelForces(Coupling):
             memory = math.exp(-RESCALE_EVERY * stage.timestep / stage.damping)
             noise = self._rng.normal(), self._rng.chisquare(len(v) - 4)
             thermostats.rescale(v, f, stage.timestep, memory, *noise)
+        if stage.pressure is not None and step % barostat.EVERY == 0:
+            virial = self._virial + bonds.crosslink_virial(self._x, self.box, self.row[self.links])
+            now = (owned, virial, self.box.prod(), stage.timestep, self._rng.normal())
+            self._stretch = barostat.stretch(stage.pressure, *now)
+
+    def _melt_forces(self, target: np.ndarray, sums: np.ndarray | None) -> tuple[float, float]:
+        pairs = (self._list.counts, self._list.slots, self._list.table)
+        laws = (self._height, self.model.stiffness or None)
+        return forces.melt_forces(self._points, self._joined, self.box, *pairs, *laws, target, sums)
+
+    def _rescale_box(self, step: int) -> None:
+        """Only the kernels know of the new box: LAMMPS does not use its own during a run."""
+        stretch, self._stretch = self._stretch, 1.0
+        for lengths in (self.box, self._x, self._images):
+            lengths *= stretch
+        self._spare_skin += (stretch - 1) * (WCA_CUTOFF + self._spare_skin)
+        if self.box.min() < SHORTEST_EDGE or self.box.max() > LONGEST_EDGE:
+            raise SimulationError(
+                f"at step {step} the pressure has taken an edge of the box out of the range from "
+                f"{SHORTEST_EDGE} to {LONGEST_EDGE:g} sigma: change it, or the number of chains"
+            )
 
     def _list_has_expired(self, step: int) -> bool:
         if step == self.steps.start:
             return True
         if not checks_lists(self.stage):
             return (step - self.steps.start) % REBUILD_EVERY == 0
-        return neighbours.closest_approach(self._points, self._list.built_at, self.box) > self._skin
+        approach = neighbours.closest_approach(self._points, self._list.built_at, self.box)
+        return approach > self._spare_skin
 
     def gather(self, name: str) -> np.ndarray:
         values = self._x + self._images if name == "x" else self._array(name)
@@ -137,3 +167,9 @@ class KernelForces(Coupling):
 
     def melt_virial(self) -> float:
         return self._virial
+
+    def melt_sums(self, x: np.ndarray) -> np.ndarray:
+        sums = np.zeros(bonds.ENERGY + 1)
+        self._melt_forces(np.empty_like(x), sums)
+        sums[bonds.ENERGY] += bonds.fene_sums(x, self.box, self.backbone.astype(np.int32))[-1]
+        return sums

@@ -1,15 +1,18 @@
 """The melt's forces and thermostat from LAMMPS's own styles: the reference, on any ranks."""
 
 import ctypes
+import tempfile
+import weakref
+from contextlib import chdir
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from lammps import lammps
 from mpi4py import MPI
 
+from vitriblend import model
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation import model
 from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
 from vitriblend.simulation.kernels import bonds
 from vitriblend.storage import lammps_data
@@ -18,7 +21,7 @@ from vitriblend.storage.state import State
 WIDE_SKIN = 0.7  # faster for the paper's long time step, whose lists otherwise expire too often
 
 
-def settings(stage: Stage, seed: int) -> list[str]:
+def settings(stage: Stage, stiffness: float, seed: int) -> list[str]:
     """The LAMMPS commands for a stage's potentials, neighbour lists and thermostat."""
     if stage.soft_ramp is None:
         pair = [
@@ -47,6 +50,7 @@ def settings(stage: Stage, seed: int) -> list[str]:
         *pair,
         "bond_style fene",
         f"bond_coeff * {model.FENE_STIFFNESS} {model.FENE_LIMIT} 1.0 1.0",
+        *(["angle_style cosine", f"angle_coeff * {stiffness}"] if stiffness else []),
         f"neighbor {skin} bin",
         # Bins as wide as the list's range are faster than the default half, with so few neighbours.
         f"neigh_modify delay 0 {rebuild} binsize {1.03 * (model.WCA_CUTOFF + skin)}",
@@ -54,47 +58,51 @@ def settings(stage: Stage, seed: int) -> list[str]:
         f"timestep {stage.timestep}",
         "fix motion all nve",
         *thermostat,
-        "compute virial all pressure NULL pair bond",
-        "thermo_style custom step c_virial",  # so it is tallied on the last step of each run
+        "compute virial all pressure NULL pair bond angle",
+        "thermo_style custom step c_virial c_virial[*] pe",  # tallied on a run's last step
     ]
 
 
 class LammpsForces(Coupling):
-    def __init__(self, lmp: lammps, comm: MPI.Intracomm, template: State, scratch: str) -> None:
-        super().__init__(lmp, comm, template)
-        folder = Path(comm.bcast(scratch))
-        self._restart = folder / "melt.restart"
-        if comm.rank == 0:
-            # Only the topology counts here: fixed positions keep the atoms' order reproducible.
-            spread = np.random.default_rng(0).random(template.positions.shape) * 0.99 * template.box
-            melt = replace(
-                template,
-                positions=spread,
-                vitrimer=np.zeros_like(template.vitrimer),
-                crosslinks=template.crosslinks[:0],
-            )
-            lammps_data.write(folder / "melt.data", melt)
-        self.commands(
-            "atom_style bond",
-            "atom_modify map array",
-            "special_bonds fene",
-            f"read_data {_quoted(folder / 'melt.data')}",
-            "pair_style zero 0.5",
-            "pair_coeff * *",
-            "bond_style zero",
-            "bond_coeff *",
-            f"write_restart {_quoted(self._restart)} noinit",
+    """LAMMPS gets its files by bare names, since it alters `$`, `%`, `*` and accents in a path."""
+
+    def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
+        super().__init__(lmp, comm, model, template)
+        self._scratch = tempfile.TemporaryDirectory(prefix="vitriblend-")
+        weakref.finalize(lmp, self._scratch.cleanup)
+        # Only the topology counts here: fixed positions keep the atoms' order reproducible.
+        melt = replace(
+            template,
+            positions=np.random.default_rng(0).random(template.positions.shape) * 0.99 * self.box,
+            vitrimer=np.zeros_like(template.vitrimer),
+            crosslinks=template.crosslinks[:0],
         )
+        with chdir(self._scratch.name):
+            if comm.rank == 0:  # which alone reads and writes
+                lammps_data.write("melt.data", melt, model)
+            self.commands(
+                f"atom_style {lammps_data.atom_style(model)}",
+                "atom_modify map array",
+                "special_bonds fene",
+                "read_data melt.data",
+                "pair_style zero 0.5",
+                "pair_coeff * *",
+                "bond_style zero",
+                "bond_coeff *",
+                *(["angle_style zero", "angle_coeff *"] if model.stiffness else []),
+                "write_restart melt.restart noinit",
+            )
 
     def _set_up(self, state: State, seed: int) -> None:
-        self.commands("clear", f"read_restart {_quoted(self._restart)}")
+        with chdir(self._scratch.name):
+            self.commands("clear", "read_restart melt.restart")
         for name, values in (("x", state.positions), ("v", state.velocities)):
             flat = np.ascontiguousarray(values, float)
             self.lmp.scatter_atoms(name, 1, 3, flat.ctypes.data_as(ctypes.c_void_p))
         self.commands(
             "displace_atoms all move 0 0 0",  # wraps each bead, and sends it to its rank
             f"reset_timestep {self.steps.start}",
-            *settings(self.stage, seed),
+            *settings(self.stage, self.model.stiffness, seed),
         )
         self._attach(add_every=1)
 
@@ -114,7 +122,6 @@ class LammpsForces(Coupling):
     def melt_virial(self) -> float:
         return 3 * self.box.prod() * self.lmp.extract_compute("virial", 0, 0)
 
-
-def _quoted(path: Path) -> str:
-    """In triple quotes, LAMMPS takes spaces, quotes, `$` and `#` as text."""
-    return f'"""{path}"""'
+    def melt_sums(self, x: np.ndarray) -> np.ndarray:
+        virial = self.box.prod() * self.lmp.numpy.extract_compute("virial", 0, 1)
+        return np.append(virial, self.lmp.extract_compute("thermo_pe", 0, 0))

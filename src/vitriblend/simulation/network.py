@@ -6,6 +6,7 @@ from math import comb
 import numpy as np
 
 from vitriblend.errors import SimulationError
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds, cure, fast_moves, paper_moves
 from vitriblend.storage.state import State
@@ -35,11 +36,12 @@ def umbrella_bias(stickers: int, p: float, share: float) -> np.ndarray:
 class Network:
     """Bonds as a partner array over sites. With relabelling, homopolymers have sites too."""
 
-    def __init__(self, state: State, stage: Stage, seed: int) -> None:
-        self.stage, self.box = stage, state.box
+    def __init__(self, model: Model, state: State, stage: Stage, seed: int) -> None:
+        self.stage = stage
         self.rng = np.random.default_rng(seed)
         # A cure leaves the labels alone, or a slab would dissolve before it had its bonds.
-        self.relabel = stage.moves == "fast" and stage.cure_to is None and state.can_relabel
+        exchanging = stage.moves == "fast" and stage.cure_to is None
+        self.relabel = exchanging and model.can_relabel and not state.vitrimer.all()
         self._has_sites = state.vitrimer | self.relabel
         self.labels = state.vitrimer[self._has_sites]
         self._per_chain = len(state.stickers)
@@ -74,21 +76,21 @@ class Network:
     def is_due(self, step: int) -> bool:
         return step % self.stage.every == 0 and bool(self.stage.moves or self.missing_bonds)
 
-    def cycle(self, x: np.ndarray) -> None:
+    def cycle(self, x: np.ndarray, box: np.ndarray) -> None:
         """Cure and exchange once, on the sites' frozen positions x."""
         stage, tally = self.stage, self.tally
         if self.missing_bonds:
             free = np.flatnonzero(self.partner < 0)
             rule = (stage.cure_radius, stage.cure_probability, self.missing_bonds)
-            cure.cure(x, self.box, free, self.partner, *rule, self.rng)
+            cure.cure(x, box, free, self.partner, *rule, self.rng)
             self.bonds = int((self.partner >= 0).sum()) // 2
         if stage.moves == "paper":
             order = self.rng.permutation(len(self.partner))
-            tally["exchanges"] += paper_moves.cycle(x, self.box, order, self.partner, self.rng)
+            tally["exchanges"] += paper_moves.cycle(x, box, order, self.partner, self.rng)
         elif stage.moves == "fast":
             settings = (self.bias, ROUNDS, self.relabel, self._carry_chance)
             exchanges, relabels, weight, unbonded = fast_moves.cycle(
-                x, self.box, self.partner, self.labels, *settings, self.rng
+                x, box, self.partner, self.labels, *settings, self.rng
             )
             tally["cycles"] += 1
             tally["exchanges"] += exchanges

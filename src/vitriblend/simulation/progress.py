@@ -1,4 +1,4 @@
-"""Progress lines and the time budget of a job."""
+"""Progress lines and the time budget of a job, and the progress bar of a script."""
 
 import sys
 import time
@@ -52,3 +52,25 @@ class Progress:
         if self._budget is None or not self._longest:
             return True
         return time.monotonic() - self._began + 1.5 * self._longest < self._budget
+
+    def close(self) -> None:
+        """The stage has ended."""
+
+
+class Bar(Progress):
+    """Counts a stage's steps, or a cure's cross-links. It shows only on a terminal."""
+
+    def __init__(self, stage: Stage, step: int, bonds: int) -> None:
+        from tqdm import tqdm
+
+        super().__init__(stage.name)
+        curing = stage.cure_to is not None
+        self._first, last = (bonds, stage.cure_to or 0) if curing else (step, stage.steps)
+        unit = " links" if curing else " steps"
+        self._bar = tqdm(None, stage.name, last - self._first, False, unit=unit, disable=None)
+
+    def record(self, stage: Stage, step: int, bonds: int, steps: int, seconds: float) -> None:
+        self._bar.update((step if stage.cure_to is None else bonds) - self._first - self._bar.n)
+
+    def close(self) -> None:
+        self._bar.close()

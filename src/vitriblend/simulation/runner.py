@@ -1,70 +1,90 @@
 """Runs any stage, fresh or resumed, on any number of ranks."""
 
+import signal
+import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 from vitriblend.errors import SimulationError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.checkpoints import Checkpoints
 from vitriblend.simulation.engine import Engine
+from vitriblend.simulation.observers import Observers
 from vitriblend.simulation.progress import OutOfTime, Progress
 from vitriblend.simulation.segment import Segment, run_segment
 from vitriblend.simulation.stopping import is_over
-from vitriblend.storage.state import Row, State
+from vitriblend.storage.state import Row
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What a stage gave. Only rank 0 knows the last three."""
-
-    state: State
-    steps: int
-    rows: list[Row]
-    frame_files: list[Path]
-    cpu_seconds: float
-    forces: set[str]
-
-
 def run_stage(
-    engine: Engine, stage: Stage, start: State, folder: Path, progress: Progress
-) -> Outcome:
-    """Run the stage from `start`, taking from the checkpoints whatever they already hold."""
+    engine: Engine,
+    stage: Stage,
+    start: Segment,
+    observers: Observers,
+    reached: Callable[[Segment], None],
+    store: Checkpoints | None,
+    progress: Progress,
+) -> Segment:
+    """Run the stage from `start`, taking from the store whatever it already holds.
+
+    `reached` is told of each segment. The result has all their rows, and their frames unless the
+    store keeps those.
+    """
     comm = engine.comm
 
     def from_root(ask: Callable[[], T]) -> T:
         return comm.bcast(ask() if comm.rank == 0 else None)
 
-    store = Checkpoints(folder, stage, start, progress.say)
-    latest, resumed = Segment(start, 0), False
+    latest, resumed, frames = start, False, []
     rows: list[Row] = []
-    kept = start.vitrimer.copy()  # the chains that have been vitrimer in every frame
+    kept = start.state.vitrimer.copy()  # the chains that have been vitrimer in every frame
     while not is_over(stage, latest.state, latest.step, rows, kept):
         if latest.step >= stage.steps:
             raise SimulationError(
                 f"the cure reached {len(latest.state.crosslinks)} of {stage.cure_to} cross-links "
-                f"in {stage.steps} steps: raise stages.cure.max_steps, or lower p"
+                f"in {stage.steps - start.step} steps: raise the cure's max_steps, or lower p"
             )
-        segment = from_root(lambda step=latest.step: store.restore(step))  # type: ignore[misc]
-        if segment is not None:
-            resumed = True
-        else:
-            if not from_root(progress.has_time):
-                raise OutOfTime(f"out of time at step {latest.step:,} of {stage.name}")
-            if resumed and comm.rank == 0:
-                progress.say(f"resuming {stage.name} at step {latest.step:,}")
-            wall, cpu, resumed = time.monotonic(), time.process_time(), False
-            segment = run_segment(engine, stage, latest)
-            if comm.rank == 0:
-                store.save(segment, comm.size * (time.process_time() - cpu), engine.forces)
-                bonds, steps = len(segment.state.crosslinks), segment.step - latest.step
-                progress.record(stage, segment.step, bonds, steps, time.monotonic() - wall)
-        latest = segment
+        segment = store and from_root(lambda step=latest.step: store.restore(step))  # type: ignore[misc]
+        with _undisturbed():
+            if segment:
+                resumed = True
+                observers.restore(segment.sums)
+            else:
+                if not from_root(progress.has_time):
+                    raise OutOfTime(f"out of time at step {latest.step:,} of {stage.name}")
+                if resumed and comm.rank == 0:
+                    progress.say(f"resuming {stage.name} at step {latest.step:,}")
+                wall, cpu, resumed = time.monotonic(), time.process_time(), False
+                segment = run_segment(engine, stage, latest, observers)
+                if comm.rank == 0:
+                    if store:
+                        store.save(segment, comm.size * (time.process_time() - cpu), engine.forces)
+                    bonds, steps = len(segment.state.crosslinks), segment.step - latest.step
+                    progress.record(stage, segment.step, bonds, steps, time.monotonic() - wall)
+            reached(latest := segment)
         rows += segment.rows
+        frames += [] if store else segment.frames
         for frame in segment.frames:
             kept &= frame.vitrimer
-    return Outcome(latest.state, latest.step, rows, store.with_frames, store.seconds, store.forces)
+    return replace(latest, rows=rows, frames=frames)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends: an exception cannot pass through LAMMPS."""
+    handler, pressed = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield  # no Python code runs for the signal here
+        return
+    signal.signal(signal.SIGINT, lambda *details: pressed.append(details))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler(*pressed[0])

@@ -7,8 +7,9 @@ import numpy as np
 
 from vitriblend.plan.protocol import Stage, derive_seed
 from vitriblend.simulation.engine import Engine
+from vitriblend.simulation.observers import Instant, Observers
 from vitriblend.simulation.stopping import long_wave_share
-from vitriblend.storage.state import Row, State
+from vitriblend.storage.state import Row, State, Sums
 from vitriblend.storage.trajectory import StoredFrame
 
 if TYPE_CHECKING:
@@ -24,37 +25,59 @@ class Segment:
     rows: list[Row] = field(default_factory=list)
     frames: list[StoredFrame] = field(default_factory=list)
     tally: dict[str, Any] = field(default_factory=dict)  # sums since the last frame
+    sums: Sums = field(default_factory=dict)  # the observers'
 
 
-def run_segment(engine: Engine, stage: Stage, before: Segment) -> Segment:
-    """Integrate to the next checkpoint, or until a cure is complete."""
+def run_segment(engine: Engine, stage: Stage, before: Segment, observers: Observers) -> Segment:
+    """Integrate to the next checkpoint, or until a cure is complete.
+
+    If that fails, the observers forget what they saw of it.
+    """
+    sums = observers.sums()
+    try:
+        return _integrate(engine, stage, before, observers)
+    except BaseException:
+        observers.restore(sums)
+        raise
+
+
+def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observers) -> Segment:
     state, step = before.state, before.step
     steps = range(step, min(step + stage.checkpoint_every, stage.steps))
-    network = None
+    network, tally = None, dict[str, Any]()
     if state.vitrimer.any():
         from vitriblend.simulation.network import Network  # numba is slow to import
 
-        network = Network(state, stage, derive_seed(stage.seed, step, "moves"))
-        network.tally.update(before.tally)
+        network = Network(engine.model, state, stage, derive_seed(stage.seed, step, "moves"))
+        (tally := network.tally).update(before.tally)
     engine.begin(state, stage, derive_seed(stage.seed, step, "bath"), network, steps)
 
     rows, frames = [], []
     stride = stage.frame_every or (stage.steps if stage.cure_to is None else CURE_LOOKS_EVERY)
+    strides = [stride, *(observer.every for observer in observers.values())]
     while step < steps.stop:
-        stop = min(steps.stop, (step // stride + 1) * stride)
+        stop = min(steps.stop, *((step // every + 1) * every for every in strides))
         engine.advance(stop - step)
         step, cured = stop, network is not None and network.bonds == stage.cure_to
-        if cured or step == steps.stop or stage.frame_every:
-            x, v = engine.gather("x"), engine.gather("v")
-            state = _current(state, x, v, network)
+        over = step == steps.stop or (cured and step % stride == 0)
+        watching = [observer for observer in observers.values() if step % observer.every == 0]
+        if not (over or watching or stage.frame_every):
+            continue
+        x, v = engine.gather("x"), engine.gather("v")
+        state = _current(replace(state, box=engine.box), x, v, network)
+        if watching:
+            moves = (int(tally.get(key, 0)) for key in ("exchanges", "relabels"))
+            now = Instant(step, state, *engine.tensor_and_energy(x, v), *moves)
+            for observer in watching:
+                observer.observe(now)
         if network and stage.frame_every and step % stage.frame_every == 0:
             biased = (network.bias != 1).any()
-            rows.append(log_row(state, stage, step, network.tally, biased, engine.pressure(x, v)))
+            rows.append(log_row(state, stage, step, tally, biased, engine.pressure(x, v)))
             frames.append(frame_of(state))
-            network.tally.clear()
-        if cured:
+            tally.clear()
+        if over:
             break
-    return Segment(state, step, rows, frames, dict(network.tally) if network else {})
+    return Segment(state, step, rows, frames, dict(tally), observers.sums())
 
 
 def _current(state: State, x: np.ndarray, v: np.ndarray, network: "Network | None") -> State:
@@ -79,12 +102,11 @@ def log_row(
     pressure: float = np.nan,
 ) -> Row:
     cycles = tally.get("cycles") or np.nan
-    freedom = 3 * len(state.velocities) - 3
     return {
         "step": step,
         "settling": stage.name == "settle",
         "biased": bool(biased),
-        "temperature": float(np.square(state.velocities, dtype=float).sum() / freedom),
+        "temperature": state.temperature,
         "pressure": pressure,
         "long_waves": long_wave_share(state),
         "bond_weight": tally.get("bond_weight", 0) / cycles,

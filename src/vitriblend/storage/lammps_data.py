@@ -1,25 +1,28 @@
-"""A state as a LAMMPS data file, in atom style `bond`."""
+"""A state as a LAMMPS data file, and back."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
+from vitriblend.model import Model
 from vitriblend.storage import archive
-from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER, State
+from vitriblend.storage.state import State
 
 VERSION = 1
 
 
-def write(path: str | Path, state: State) -> None:
-    """Write beads, velocities and bonds: type 1 along the chains, type 2 for cross-links."""
-    types = np.repeat(np.where(state.vitrimer, BACKBONE, HOMOPOLYMER), state.chain_lengths)
-    types[state.sticker_beads(state.vitrimer)] = STICKER
-    chains = np.repeat(np.arange(len(state.chain_lengths)) + 1, state.chain_lengths)
+def atom_style(model: Model) -> str:
+    return "angle" if model.stiffness else "bond"
+
+
+def write(path: str | Path, state: State, model: Model, remark: str = "") -> None:
+    """Write beads, velocities and bonds, and the angles of stiff chains."""
+    types, chains, (bonds, kinds) = state.types, state.chain + 1, state.bonds
+    middles = np.intersect1d(*state.backbone.T) + 1 if model.stiffness else np.empty(0, int)
     images, wrapped = np.divmod(state.positions.astype(float), state.box)
     if len(state.crosslinks):
         images += _cluster_images(state, chains - 1)
-    bonds = np.vstack([state.backbone, state.crosslinks]) + 1
-    kinds = np.repeat([1, 2], [len(bonds) - len(state.crosslinks), len(state.crosslinks)])
 
     def section(title: str, line: str, *columns: np.ndarray) -> str:
         rows = zip(*(column.tolist() for column in columns), strict=True)
@@ -28,23 +31,45 @@ def write(path: str | Path, state: State) -> None:
 
     text = (
         f"vitriblend data format {VERSION}. Atom types: homopolymer, vitrimer backbone, sticker. "
-        "Bond types: backbone, cross-link.\n\n"
-        f"{len(types)} atoms\n3 atom types\n{len(bonds)} bonds\n2 bond types\n\n"
+        f"Bond types: backbone, cross-link.{remark}\n\n"
+        f"{len(types)} atoms\n3 atom types\n{len(bonds)} bonds\n2 bond types\n"
+        + (f"{len(middles)} angles\n1 angle types\n\n" if model.stiffness else "\n")
         + "".join(f"0 {e} {a}lo {a}hi\n" for e, a in zip(state.box, "xyz", strict=True))
         + section("Masses", "%d %g\n", np.ones(3))
         + section(
-            "Atoms # bond",
+            f"Atoms # {atom_style(model)}",
             "%d %d %d %.6f %.6f %.6f %d %d %d\n",
             chains,
-            types + 1,
+            types,
             *wrapped.T,
             *images.T,
         )
         + section("Velocities", "%d %.6f %.6f %.6f\n", *state.velocities.T)
-        + section("Bonds", "%d %d %d %d\n", kinds, *bonds.T)
+        + section("Bonds", "%d %d %d %d\n", kinds, *bonds.T + 1)
+        + section("Angles", "%d 1 %d %d %d\n", middles - 1, middles, middles + 1)
     )
     with archive.replacing(path) as scratch:
         scratch.write_text(text)
+
+
+def read(path: Path, box: np.ndarray, stickers: list[int]) -> State:
+    """The state in a file that `write` made."""
+    try:
+        sections = re.findall(r"(?m)^(\w+).*\n\n((?:\d.*\n)+)", path.read_text())
+        rows = {title: body.splitlines() for title, body in sections}
+        atoms, velocities, bonds = (np.loadtxt(rows[s]) for s in ("Atoms", "Velocities", "Bonds"))
+    except (FileNotFoundError, KeyError, ValueError) as error:
+        raise archive.DamagedFileError(f"{path} is missing or damaged: {error}") from error
+    chain = atoms[:, 1].astype(int) - 1
+    return State(
+        box=box,
+        chain_lengths=np.bincount(chain),
+        stickers=np.array(stickers, np.int32),
+        positions=(atoms[:, 3:6] + atoms[:, 6:9] * box).astype(np.float32),
+        velocities=velocities[:, 1:].astype(np.float32),
+        vitrimer=np.bincount(chain, atoms[:, 2] > 1) > 0,
+        crosslinks=bonds[bonds[:, 1] == 2, 2:].astype(np.int32) - 1,
+    )
 
 
 def _cluster_images(state: State, chain: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ Checkpoints and the results of stages share this format (`state`, version 1):
     vitrimer, crosslinks     as in `trajectory`
     log/<column>             one value for each frame that the file holds
     frames/<index>/<field>   positions, vitrimer and crosslinks of each frame
+    sums/<observer>/<name>   what each observer has gathered
 """
 
 import hashlib
@@ -24,10 +25,17 @@ from vitriblend.storage.trajectory import LOG_COLUMNS, StoredFrame, read_log
 VERSION = 1
 HOMOPOLYMER, BACKBONE, STICKER = 0, 1, 2  # the kinds of bead; LAMMPS counts its types from 1
 Row = dict[str, Any]
+Sums = dict[str, dict[str, Any]]  # numbers and arrays, by observer and by name
 
 
 @dataclass(frozen=True)
 class State:
+    """A system at one instant. Beads are numbered from 0, chain by chain.
+
+    `box` has its three edges, `positions` (unwrapped) and `velocities` a row for each bead, and
+    `crosslinks` a pair of beads for each. `chain_lengths` and `vitrimer` are by chain.
+    """
+
     box: np.ndarray
     chain_lengths: np.ndarray
     stickers: np.ndarray
@@ -47,9 +55,26 @@ class State:
         return np.column_stack([later - 1, later])
 
     @property
-    def can_relabel(self) -> bool:
-        """Whether there are homopolymers, and all chains have one length."""
-        return len(set(self.chain_lengths.tolist())) == 1 and not self.vitrimer.all()
+    def types(self) -> np.ndarray:
+        """Each bead's LAMMPS type: 1 homopolymer, 2 vitrimer backbone, 3 sticker."""
+        kinds = np.repeat(np.where(self.vitrimer, BACKBONE, HOMOPOLYMER), self.chain_lengths)
+        kinds[self.sticker_beads(self.vitrimer)] = STICKER
+        return kinds + 1
+
+    @property
+    def chain(self) -> np.ndarray:
+        """Each bead's chain."""
+        return np.repeat(np.arange(len(self.chain_lengths)), self.chain_lengths)
+
+    @property
+    def bonds(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every bond's two beads, and its LAMMPS type: 1 backbone, 2 cross-link."""
+        parts = (self.backbone, self.crosslinks)
+        return np.vstack(parts), np.repeat([1, 2], list(map(len, parts)))
+
+    @property
+    def temperature(self) -> float:
+        return float(np.square(self.velocities, dtype=float).sum() / (self.velocities.size - 3))
 
     def sticker_beads(self, chains: np.ndarray) -> np.ndarray:
         """The beads at the stickers' places on the chosen chains."""
@@ -69,6 +94,7 @@ class Stored:
     state: State
     meta: dict[str, Any]
     rows: list[Row]
+    sums: Sums
 
 
 def save(
@@ -77,6 +103,7 @@ def save(
     meta: Mapping[str, Any],
     rows: Iterable[Row] = (),
     frames: Iterable[StoredFrame] = (),
+    sums: Sums | None = None,
 ) -> None:
     table = list(rows)
 
@@ -87,6 +114,9 @@ def save(
         for index, frame in enumerate(frames):
             for name, array in vars(frame).items():
                 yield f"frames/{index}/{name}", array
+        for observer, values in (sums or {}).items():
+            for name, value in values.items():
+                yield f"sums/{observer}/{name}", value
 
     archive.write(path, "state", VERSION, meta, members(), plain=("positions", "velocities"))
 
@@ -95,8 +125,12 @@ def load(path: str | Path) -> Stored:
     with archive.reading(path, "state", VERSION) as (meta, arrays):
         state = State(**{field.name: arrays[field.name] for field in fields(State)})
         columns = [column.tolist() for column in read_log(arrays).values()]
+        sums: Sums = {}
+        for member in (member for member in arrays if member.startswith("sums/")):
+            _, observer, name = member.split("/", 2)
+            sums.setdefault(observer, {})[name] = arrays[member][()]
     rows = [dict(zip(LOG_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
-    return Stored(state, meta, rows)
+    return Stored(state, meta, rows, sums)
 
 
 def read_frames(path: str | Path) -> Iterator[StoredFrame]:

@@ -10,13 +10,15 @@ import numpy as np
 from numba import carray, types
 from numba.extending import intrinsic
 
+from vitriblend.model import FENE_LIMIT, FENE_STIFFNESS
 from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.geometry import distance_squared, separation
-from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS
 
 ABSENT = 2**31 - 1  # the row of a bead that this rank does not see
 LEAST_SLACK = 0.1  # LAMMPS's FENE bond caps its force here, at r = 1.42
 LONGEST_SQUARED = (1 - LEAST_SLACK) * FENE_LIMIT**2
+# An array of sums has these components of the virial, in LAMMPS's order, and then the energy.
+COMPONENTS, ENERGY = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)), 6
 
 
 def _as_pointer(_context: Any, address: Any) -> Any:
@@ -89,12 +91,25 @@ def _tension(r_squared: float) -> float:
 
 @kernel
 def crosslink_virial(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> float:
-    """The sum of r . f, for x in the order of the beads."""
+    """The sum of r . f. `links` has rows of x."""
     virial = 0.0
     for n in range(len(links)):
         r_squared = distance_squared(x, box, links[n, 0], links[n, 1])
         virial -= r_squared * _tension(r_squared)
     return virial
+
+
+@kernel
+def fene_sums(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """The virial's `COMPONENTS` and the `ENERGY` of the logarithmic FENE term."""
+    sums = np.zeros(ENERGY + 1)
+    for link in range(len(links)):
+        r = separation(x, box, links[link, 0], links[link, 1])
+        r_squared = r[0] ** 2 + r[1] ** 2 + r[2] ** 2
+        for n, (a, b) in enumerate(COMPONENTS):
+            sums[n] -= r[a] * r[b] * _tension(r_squared)
+        sums[ENERGY] -= FENE_STIFFNESS * FENE_LIMIT**2 / 2 * np.log(1 - r_squared / FENE_LIMIT**2)
+    return sums
 
 
 @kernel

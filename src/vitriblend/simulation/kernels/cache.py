@@ -33,7 +33,7 @@ _CONFIG: Any = numba.config
 
 def _source_digest() -> str:
     """A digest of every source file that a kernel may use."""
-    files = [KERNELS.parent / "model.py", *sorted(KERNELS.glob("*.py"))]
+    files = [KERNELS.parents[1] / "model.py", *sorted(KERNELS.glob("*.py"))]
     return hashlib.sha256(repr([path.read_bytes() for path in files]).encode()).hexdigest()
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from vitriblend.model import FENE_LIMIT, FENE_STIFFNESS, TEMPERATURE
 from vitriblend.simulation.kernels import helper, kernel
-from vitriblend.simulation.model import FENE_LIMIT, FENE_STIFFNESS, TEMPERATURE
 
 unsigned = np.uint64  # numba skips the negative-index check for this type
 _BATCH = 512  # candidate pairs

@@ -168,6 +168,11 @@ def as_floats(builder: Any, integers: Any) -> Any:
     return builder.sitofp(integers, ir.VectorType(_FLOAT, LANES))
 
 
+@_operation(FLOATS)
+def sqrt(builder: Any, floats: Any) -> Any:
+    return _call(builder, f"llvm.sqrt.v{LANES}f32", floats.type, floats)
+
+
 @_operation(lambda _mask, kind, _other: kind)
 def where(builder: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return builder.select(mask, chosen, other)

@@ -32,9 +32,9 @@ SLICES = 4  # cells along x within the list's reach
 
 
 def empty_points(beads: int) -> np.ndarray:
-    """A zeroed (n, 4) array, padded to whole groups. One more row past its end is safe to read."""
+    """A zeroed (n, 4) array, padded to whole groups. Two rows past its end are safe to read."""
     groups = -(-beads // LANES)
-    return aligned((groups * LANES + 1, 4), np.int32)[:-1]
+    return aligned((groups * LANES + 2, 4), np.int32)[:-2]
 
 
 @kernel
@@ -86,13 +86,12 @@ def closest_approach(points: np.ndarray, before: np.ndarray, box: np.ndarray) ->
 class NeighbourList:
     """Every pair within reach. `joined[i]` is 1 if bead i is bonded to the one before it.
 
-    Each edge must be three times the reach or more.
+    Each edge must be three times the reach or more. `box` may change in place between builds.
     """
 
     def __init__(self, joined: np.ndarray, beads: int, box: np.ndarray, reach: float) -> None:
         self._joined, self._beads, self._box = joined, beads, box
-        self._reach = reach = reach + ROUNDING * box.max()
-        self._cells = (int(SLICES * box[0] / reach), int(box[1] / reach), int(box[2] / reach))
+        self._reach = reach + ROUNDING * box.max()
         self.built_at = empty_points(beads)
         self.counts = aligned(len(self.built_at), np.int32)  # of each bead
         self.slots = np.zeros(len(self.counts) // LANES, np.int32)  # the most in each group
@@ -102,8 +101,9 @@ class NeighbourList:
         self._firsts = np.zeros(len(self.counts), np.uint32)
 
     def build(self, points: np.ndarray) -> None:
-        columns = _sort(points[: self._beads], self._box, self._cells)
-        search = (columns, self._box, self._cells, self._reach, self._joined)
+        box, reach = self._box, self._reach
+        cells = (int(SLICES * box[0] / reach), int(box[1] / reach), int(box[2] / reach))
+        search = (_sort(points[: self._beads], box, cells), box, cells, reach, self._joined)
         while True:  # again if the arrays had to grow
             found = _search(*search, self._found, self._firsts, self.counts)
             entries = _count_slots(self.counts, self.slots)

@@ -5,8 +5,8 @@ They act between the two half-kicks of a step, so `v` is half a step behind.
 
 import numpy as np
 
+from vitriblend.model import TEMPERATURE
 from vitriblend.simulation.kernels import helper, kernel
-from vitriblend.simulation.model import TEMPERATURE
 
 
 @helper

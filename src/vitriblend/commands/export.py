@@ -1,0 +1,44 @@
+"""Write a run of the workflow, or a saved Simulation, as files for LAMMPS and OVITO."""
+
+import argparse
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from vitriblend.analysis.runs import measured_frames
+from vitriblend.storage import export, saved
+from vitriblend.storage.trajectory import Trajectory
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "run",
+        type=Path,
+        metavar="RUN_FOLDER",
+        help="a folder under results/<name>/simulations, or the file of one state",
+    )
+    parser.add_argument("out", type=Path, metavar="OUT", help="the folder to write to")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    (model, stored), out = saved.load(arguments.run), arguments.out
+    state, remark = stored.state, ""
+    frames, count = iter([(stored.meta.get("simulation", {}).get("step", 0), state)]), 1
+    if "timestep" in stored.meta:  # a trajectory
+        run = Trajectory(arguments.run if arguments.run.is_dir() else arguments.run.parent)
+        states = (replace(state, **vars(frame)) for frame in run)
+        frames, count = zip(run.log["step"], states, strict=True), len(run)
+        steps = run.log["step"][measured_frames(run)]
+        remark = f" Measured from step {steps[0]} to step {steps[-1]}."
+    export.write_frames(out, tqdm(frames, total=count, unit="frame", leave=False, disable=None))
+    export.write_network(out, state, model, remark)
+    files = shlex.join(str(out / name) for name in (export.DATA, export.FRAMES, export.BONDS))
+    print(
+        f"{out / export.DATA}: the last state. {export.DECK} runs it in LAMMPS, with permanent "
+        f"bonds.\n{out / export.FRAMES}, {export.BONDS}: the frames, each with its own types and "
+        f"bonds. To measure them:\n  vitriblend analyse {files} "
+        "--vitrimer-types 2 3 --sticker-types 3 --crosslink-type 2"
+    )
+    return 0

@@ -1,0 +1,109 @@
+"""What is measured while a simulation runs."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from vitriblend.errors import InputError, whole_number
+from vitriblend.simulation.stopping import long_wave_share
+from vitriblend.storage.state import State, Sums
+
+LOG_COLUMNS = (
+    *("step", "temperature", "pressure", "density", "energy"),
+    *(f"pressure_{axes}" for axes in ("xx", "yy", "zz", "xy", "xz", "yz")),
+    *("long_waves", "exchanges", "relabels"),
+)
+
+
+@dataclass(frozen=True)
+class Instant:
+    """What an observer is shown: the `step`, the `state`, and what the forces give.
+
+    `pressure_tensor` is 3 by 3, with the kinetic part and the virial of every force. `energy` is
+    the potential energy of the whole box. `exchanges` and `relabels` count the moves so far.
+    """
+
+    step: int
+    state: State
+    pressure_tensor: np.ndarray
+    energy: float
+    exchanges: int
+    relabels: int
+
+
+class Observer(ABC):
+    """A measurement that is made at each step that is a multiple of `every`.
+
+    Keep all that it must remember in `sums`, a dictionary of numbers and NumPy arrays in which a
+    new key starts at 0. That is saved with the simulation.
+    """
+
+    every = 100
+
+    def __init__(self, every: int | None = None) -> None:
+        self.every = self.every if every is None else every
+
+    @cached_property
+    def sums(self) -> dict[str, Any]:
+        return defaultdict(float)
+
+    @abstractmethod
+    def observe(self, now: Instant) -> None:
+        """Add this instant to `sums`."""
+
+
+class Log(Observer):
+    """Keeps a row of `LOG_COLUMNS` for each instant, apart from `sums`: they grow without end."""
+
+    def __init__(self) -> None:
+        self.rows: list[Any] = []
+
+    def observe(self, now: Instant) -> None:
+        state, tensor, beads = now.state, now.pressure_tensor, len(now.state.positions)
+        bulk = (state.temperature, tensor.trace() / 3, beads / state.box.prod(), now.energy / beads)
+        components = (*tensor.diagonal(), *tensor[np.triu_indices(3, 1)])
+        network = (long_wave_share(state), now.exchanges, now.relabels)
+        self.rows.append((now.step, *bulk, *components, *network))
+
+
+class Observers(dict[str, Observer]):
+    """A simulation's observers, by name."""
+
+    def __init__(self) -> None:
+        self._unclaimed: Sums = {}  # from a file, for observers that are not attached again
+
+    def attach(self, observer: Observer, name: str) -> None:
+        if not isinstance(observer, Observer):
+            raise InputError(f"an observer must be an instance of Observer, not {observer!r}.")
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"an observer's name must be a Python identifier, not {name!r}.")
+        if name in self or any(observer is other for other in self.values()):
+            raise InputError(f"{name} is attached already. A second one needs a name of its own.")
+        observer.every = whole_number("every", observer.every, 1, 10**11)
+        observer.sums.update(self._unclaimed.pop(name, {}))
+        self[name] = observer
+
+    def sums(self) -> Sums:
+        """A copy of all that they have gathered."""
+        found = {name: dict(observer.sums) for name, observer in self.items() if observer.sums}
+        for name, values in found.items():
+            for key, value in values.items():
+                plain = isinstance(value, Number | np.generic | np.ndarray)
+                if not (isinstance(key, str) and plain and np.asarray(value).dtype != object):
+                    raise InputError(
+                        f"{name}.sums[{key!r}] cannot be saved: a key must be text, and a value a "
+                        "number or a NumPy array of numbers."
+                    )
+        return deepcopy(self._unclaimed | found)
+
+    def restore(self, sums: Sums) -> None:
+        self._unclaimed = deepcopy(sums)
+        for name, observer in self.items():
+            observer.sums.clear()
+            observer.sums.update(self._unclaimed.pop(name, {}))

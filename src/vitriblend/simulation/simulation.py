@@ -1,0 +1,251 @@
+"""The one way to the engine: for a script, the workflow's jobs, the benchmarks and the tests."""
+
+import warnings
+import weakref
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from vitriblend.errors import InputError, number, whole_number
+from vitriblend.model import Model
+from vitriblend.plan.job import Labels, Melt
+from vitriblend.plan.protocol import Protocol, Stage, derive_seed
+from vitriblend.simulation import melt
+from vitriblend.simulation.checkpoints import Checkpoints
+from vitriblend.simulation.engine import Engine
+from vitriblend.simulation.observers import LOG_COLUMNS, Log, Observer, Observers
+from vitriblend.simulation.progress import Bar, Progress
+from vitriblend.simulation.runner import run_stage
+from vitriblend.simulation.segment import Segment
+from vitriblend.storage import export, saved
+from vitriblend.storage import state as state_file
+from vitriblend.storage.state import State
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+AnObserver = TypeVar("AnObserver", bound=Observer)
+
+PUSH_OFF_STEPS = 4000
+MOST_STEPS = 10**11
+_LOG = "the log"  # its name among the observers, which no other can have
+
+
+class Simulation:
+    """A box of random chains that have been pushed apart, with no cross-links yet.
+
+    The box holds as many beads as `chains` vitrimer chains, and `phi` of them are vitrimer: 0 is a
+    plain melt and 1 a pure vitrimer. The `seed` fixes every random number. `forces="lammps"` takes
+    LAMMPS's own styles in place of the faster kernel.
+
+    `model`, `state` and `step` can be read at any time. Ctrl-C, or a run that fails, leaves them
+    at the end of the last whole stretch of at most 1000 steps.
+    """
+
+    def __init__(
+        self,
+        model: Model | None = None,
+        *,
+        chains: int = 250,
+        phi: float = 0.5,
+        seed: int = 1,
+        forces: str = "auto",
+    ) -> None:
+        model = Model() if model is None else model
+        if not isinstance(model, Model):
+            raise InputError(f"model must be a Model, not {model!r}.")
+        chains, phi = whole_number("chains", chains, 1, 10**6), number("phi", phi, 0, 1)
+        if problem := model.misfit(chains, phi):
+            raise InputError(problem)
+        if model.caution:
+            warnings.warn(model.caution, stacklevel=2)
+        seed = whole_number("seed", seed, 0, 10**12)
+        vitrimer, homopolymer = model.chain_counts(chains, phi)
+        groups = [[vitrimer, model.chain_length], [homopolymer, model.matrix_length]]
+        state = melt.build(model, Melt(groups, 1, "mixed", derive_seed(seed, "build_melt")))
+        self._open(model, melt.label(state, model, Labels(vitrimer, None, 0)), seed, forces)
+        protocol = self._protocol("fast")
+        for stage in (*protocol.push_off(PUSH_OFF_STEPS), protocol.equilibrate(1)[0]):
+            self.perform(stage)
+        self.step = 0
+
+    @classmethod
+    def of(cls, model: Model, state: State, seed: int = 1, forces: str = "auto") -> "Simulation":
+        """A simulation that goes on from this state, as it is. Internal."""
+        simulation = cls.__new__(cls)
+        simulation._open(model, state, seed, forces)
+        return simulation
+
+    def _open(self, model: Model, state: State, seed: int, forces: str) -> None:
+        self.model, self.state, self.step, self._seed = model, state, 0, seed
+        self.engine = Engine(model, state, forces)
+        weakref.finalize(self, self.engine.close).atexit = False  # type: ignore[misc]
+        self._observers, self._log, self._running = Observers(), Log(), False
+        self._tally: dict[str, Any] = {}
+
+    def __repr__(self) -> str:
+        chains, links = len(self.state.vitrimer), len(self.state.crosslinks)
+        counts = f"{chains} chains, {self.state.vitrimer.sum()} vitrimer, {links} cross-links"
+        return f"<Simulation at step {self.step:,}: {counts}>"
+
+    def equilibrate(self, steps: int) -> None:
+        """Let the chains relax with no friction. Any cross-links stay as they are."""
+        self._go_on(self._protocol("fast").equilibrate(_steps("steps", steps))[-1])
+
+    def cure(self, p: float, *, max_steps: int = 200_000) -> None:
+        """Cross-link free stickers until the share `p` of all stickers is bonded."""
+        p, vitrimer = number("p", p, 0, 0.99), int(self.state.vitrimer.sum())
+        bonds, held = self.model.bond_count(vitrimer, p), len(self.state.crosslinks)
+        stickers = vitrimer * len(self.model.stickers)
+        if bonds < held:
+            raise InputError(f"p is {2 * held / stickers:.3g} already, and a cure cannot lower it.")
+        if p and not 0 < 2 * bonds <= stickers:
+            raise InputError(f"p of {p:g} cannot be reached with the box's {stickers} stickers.")
+        self._go_on(self._protocol("fast").cure(bonds, _steps("max_steps", max_steps)))
+
+    def run(
+        self,
+        steps: int,
+        moves: str | None = "fast",
+        *,
+        exchange_every: int = 10,
+        pressure: float | None = None,
+        damping: float | None = None,
+        log_every: int = 100,
+    ) -> "pd.DataFrame":
+        """Take steps of 0.01 tau, and return a row for each step that `log_every` divides.
+
+        `moves` is "paper" for the paper's exchange of bonds, "fast" for moves that reach the same
+        equilibrium sooner but have no real time, or None for permanent bonds. With a `pressure` the
+        volume fluctuates. `damping` is the time of a Langevin thermostat: by default 0.5 tau,
+        except that "fast" rescales the velocities and has no friction.
+        """
+        if moves not in ("fast", "paper", None):
+            raise InputError(f"moves must be 'fast', 'paper' or None, not {moves!r}.")
+        stage = self._protocol(moves or "paper").exchange(
+            "production",
+            _steps("steps", steps),
+            moves=moves,
+            every=whole_number("exchange_every", exchange_every, 1, MOST_STEPS),
+            pressure=None if pressure is None else number("pressure", pressure, 0.001, 20),
+        )
+        if damping is not None:
+            damping = number("damping", damping, 0.05, 10**9)
+            stage = replace(stage, thermostat="langevin", damping=damping)
+        logged = len(self._log.rows)
+        self._go_on(stage, whole_number("log_every", log_every, 1, MOST_STEPS))
+        return _table(self._log.rows[logged:])
+
+    @property
+    def log(self) -> "pd.DataFrame":
+        """The rows of every `run` so far, those of an interrupted one included."""
+        return _table(self._log.rows)
+
+    def attach(self, observer: AnObserver, name: str | None = None) -> AnObserver:
+        """Have the observer see every later step that is due, and return it.
+
+        After `load`, it gets back the sums that were saved under its `name`, which is by default
+        that of its class.
+        """
+        self._check_idle("attach")
+        self._observers.attach(observer, type(observer).__name__ if name is None else name)
+        return observer
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write all that `load` needs to go on to the same bits, with the log and the sums."""
+        self._check_idle("save")
+        own = {"seed": self._seed, "step": self.step, "tally": self._tally}
+        meta = {"model": asdict(self.model), "simulation": own | {"forces": self.engine.forces}}
+        sums = self._observers.sums() | {_LOG: {"rows": np.array(self._log.rows, float)}}
+        self._on_root(lambda: state_file.save(Path(path), self.state, meta, sums=sums))
+
+    @classmethod
+    def load(cls, path: str | PathLike[str], *, seed: int | None = None) -> "Simulation":
+        """Open a saved simulation, or the folder of a run of the workflow, or one of its states.
+
+        Another `seed` makes it go on differently.
+        """
+        model, stored = saved.load(Path(path))
+        own = stored.meta.get("simulation", {})
+        seed = own.get("seed", 1) if seed is None else whole_number("seed", seed, 0, 10**12)
+        simulation = cls.of(model, stored.state, seed, own.get("forces", "auto"))
+        simulation.step, simulation._tally = own.get("step", 0), own.get("tally", {})
+        simulation._log.rows = list(stored.sums.pop(_LOG, {}).get("rows", ()))
+        simulation._observers.restore(stored.sums)
+        return simulation
+
+    def export(self, folder: str | PathLike[str]) -> None:
+        """Write `blend.data`, and `in.lammps`, which runs it in LAMMPS with permanent bonds."""
+        self._on_root(lambda: export.write_network(Path(folder), self.state, self.model))
+
+    def to_universe(self) -> Any:
+        """The present state as an MDAnalysis Universe, with the types and bonds of `export`."""
+        return export.universe(self.state)
+
+    def perform(
+        self,
+        stage: Stage,
+        store: Checkpoints | None = None,
+        progress: Progress | None = None,
+        first_step: int = 0,
+    ) -> Segment:
+        """Run a stage from its `first_step` to its end. Internal."""
+        self._check_idle("a run")
+        start = Segment(self.state, first_step, tally=self._tally if first_step else {})
+        offset = self.step - first_step
+
+        def reached(segment: Segment) -> None:
+            self.state, self.step, self._tally = segment.state, offset + segment.step, segment.tally
+
+        self._running = True
+        try:
+            with closing(progress or Bar(stage, first_step, len(self.state.crosslinks))) as shown:
+                return run_stage(self.engine, stage, start, self._observers, reached, store, shown)
+        finally:
+            self._running = False
+
+    def _go_on(self, stage: Stage, log_every: int | None = None) -> None:
+        """Run the stage on the simulation's own clock, from which its random numbers follow."""
+        self._check_idle("a run")
+        try:
+            if log_every:
+                self._log.every, self._observers[_LOG] = log_every, self._log
+            self.perform(replace(stage, steps=self.step + stage.steps), first_step=self.step)
+        finally:
+            self._observers.pop(_LOG, None)
+            while self._log.rows and self._log.rows[-1][0] > self.step:  # of a segment that failed
+                self._log.rows.pop()
+
+    def _protocol(self, method: str) -> Protocol:
+        return Protocol(self._seed, method, "script", self._segment_steps)
+
+    @cached_property
+    def _segment_steps(self) -> int:
+        """So few that Ctrl-C waits for about a second, but enough to make the set-up cheap."""
+        return 100 * max(1, min(10, 400_000 // len(self.state.positions)))
+
+    def _check_idle(self, action: str) -> None:
+        if self._running:
+            raise InputError(f"{action} must wait until the present run has ended.")
+
+    def _on_root(self, write: Callable[[], None]) -> None:
+        if self.engine.comm.rank == 0:
+            write()
+        self.engine.comm.barrier()
+
+
+def _steps(name: str, value: int) -> int:
+    return whole_number(name, value, 0, MOST_STEPS)
+
+
+def _table(rows: list[Any]) -> "pd.DataFrame":
+    import pandas as pd  # here, so that the workflow's jobs do not wait for it
+
+    table = pd.DataFrame(np.reshape(rows, (-1, len(LOG_COLUMNS))), columns=LOG_COLUMNS)
+    return table.astype(dict.fromkeys(("step", "exchanges", "relabels"), int))
