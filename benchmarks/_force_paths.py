@@ -7,14 +7,11 @@ scatter over the replicas, so it needs no correlation time.
 from dataclasses import replace
 
 import numpy as np
-from _networks import FAST, PAPER, STICKERS, cured, labelled
+from _networks import FAST, MODEL, PAPER
 
+from vitriblend import Simulation
 from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.network import loop_probability
-from vitriblend.simulation import melt
-from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.segment import Segment, run_segment
-from vitriblend.simulation.speed import advance
 
 REPLICAS, CHAINS, LENGTH = 16, 50, 20
 STEPS, STEPS_APART = 30_000, 100
@@ -23,26 +20,27 @@ LAGS = (30, 100)  # frames, each of one tau
 
 def network(replica: int):
     """phi = 0.5 and p = 0.5."""
-    state = melt.build([[CHAINS, LENGTH]], 0.85, 1, "mixed", seed=replica)
-    with Engine(state) as engine:
-        for stage in [*FAST.push_off(), *FAST.equilibrate()]:
-            state = advance(engine, state, replace(stage, seed=replica), stage.steps)
-        state = cured(engine, labelled(state, 0.5), 0.5)
-        return advance(engine, state, FAST.exchange("settle", 5000, None), 5000)
+    blend = Simulation(chains=CHAINS, phi=0.5, seed=replica)
+    blend.equilibrate(16_000)
+    blend.cure(0.5)
+    blend.run(5000)
+    return blend.state
 
 
 def measured(state, method: str, forces: str, replica: int) -> dict[str, float]:
-    stage = {"paper": PAPER, "fast": FAST}[method].exchange("production", STEPS, None)
+    stage = FAST.exchange("production", STEPS)
+    if method == "paper":
+        stage = PAPER.exchange("production", STEPS, every=1000)
     stage = replace(stage, seed=replica, checkpoint_every=STEPS, frame_every=STEPS_APART)
-    with Engine(state, forces=forces) as engine:
-        assert engine.forces == forces
-        run = run_segment(engine, stage, Segment(state, 0))
+    blend = Simulation.of(MODEL, state, forces=forces)
+    assert blend.engine.forces == forces
+    run = blend.perform(stage)
     x = np.array([frame.positions for frame in run.frames], float).reshape(-1, CHAINS, LENGTH, 3)
     centres = x.mean(axis=2)
     drift_free = centres - centres.mean(axis=1, keepdims=True)
     early, late = (np.square(drift_free[n:] - drift_free[:-n]).sum(-1).mean() for n in LAGS)
     chain = np.repeat(np.arange(CHAINS), LENGTH)
-    site = np.isin(np.arange(CHAINS * LENGTH) % LENGTH + 1, STICKERS)
+    site = np.isin(np.arange(CHAINS * LENGTH) % LENGTH + 1, MODEL.stickers)
     frames = [
         Frame(f.positions, state.box, chain, f.vitrimer, site & f.vitrimer[chain], f.crosslinks)
         for f in run.frames

@@ -6,16 +6,14 @@ random mixture gives them.
 """
 
 import sys
-from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
-from _networks import FAST, cured, labelled, tiled_melt
+from _networks import FAST, MODEL, cured, tiled_melt
 from tabulate import tabulate
 
+from vitriblend import Simulation
 from vitriblend.simulation import network
-from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.segment import Segment, run_segment
 
 CHAINS = 500
 DEMIXED = 5 * 6 / CHAINS
@@ -33,27 +31,22 @@ TRIALS = [
 
 
 def main() -> None:
-    start = labelled(tiled_melt((1, 1, 4), CHAINS // 4), 0.5)
-    table = []
-    with Engine(start) as engine:
-        starts = {p: cured(engine, start, p) for p in (0.8, 0.95)}
-        for name, moves, umbrella, first_p in TRIALS:
-            state, waves, labels = starts[first_p], [], []
-            for leg, (p, steps) in enumerate([(first_p, 3 * STEPS // 4), (0.95, STEPS // 4)]):
-                stage = FAST.exchange(f"leg{leg}", steps, None, umbrella)
-                stage = replace(stage, checkpoint_every=steps, frame_every=500)
-                with patch.multiple(network, **moves):
-                    if p != first_p:
-                        state = cured(engine, state, p)
-                    end = run_segment(engine, stage, Segment(state, 0))
-                state = end.state
-                waves += [row["long_waves"] for row in end.rows]
-                labels += [frame.vitrimer for frame in end.frames]
-            # It must stay demixed to the end.
-            mixed = np.flatnonzero(np.array([0, *waves]) < DEMIXED)[-1]
-            time = f"{500 * (mixed + 1):,}" if mixed < len(waves) else f"not in {STEPS:,}"
-            renewed = 1 - np.all(labels, axis=0).sum() / state.vitrimer.sum()
-            table.append([name, time, np.mean(waves[-len(waves) // 4 :]), renewed])
+    plain, table = tiled_melt((1, 1, 4), CHAINS // 4), []
+    starts = {p: cured(plain, 0.5, p).state for p in (0.8, 0.95)}
+    for name, moves, umbrella, first_p in TRIALS:
+        blend, waves, labels = Simulation.of(MODEL, starts[first_p]), [], []
+        for part, (p, steps) in enumerate([(first_p, 3 * STEPS // 4), (0.95, STEPS // 4)]):
+            stage = FAST.exchange(f"part{part}", steps, umbrella=umbrella, frame_every=500)
+            with patch.multiple(network, **moves):
+                blend.cure(p)
+                end = blend.perform(stage)
+            waves += [row["long_waves"] for row in end.rows]
+            labels += [frame.vitrimer for frame in end.frames]
+        # It must stay demixed to the end.
+        mixed = np.flatnonzero(np.array([0, *waves]) < DEMIXED)[-1]
+        time = f"{500 * (mixed + 1):,}" if mixed < len(waves) else f"not in {STEPS:,}"
+        renewed = 1 - np.all(labels, axis=0).sum() / blend.state.vitrimer.sum()
+        table.append([name, time, np.mean(waves[-len(waves) // 4 :]), renewed])
     headers = ["moves", "steps to demix", "final share of long waves", "vitrimer chains relabelled"]
     print(tabulate(table, headers, floatfmt=".3f"))
 

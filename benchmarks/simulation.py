@@ -1,6 +1,6 @@
 """Steps a second against stock LAMMPS, and memory.
 
-    simulation.py [sizes] [large] [styles] [stages]
+    simulation.py [sizes] [large] [styles] [stages] [options]
 
 Ours are timed as a job runs them, with exchange, frames, set-up and checkpoints. Each contender
 runs once in each round, so that a machine's drifting speed cancels in the ratios.
@@ -12,19 +12,21 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from _networks import FAST, PAPER, paper_sized_network
+from _networks import FAST, MODEL, PAPER, paper_sized_network
 from tabulate import tabulate
 
-from vitriblend.simulation.engine import Engine, lammps
-from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.runner import run_stage
-from vitriblend.simulation.speed import advance
+from vitriblend import Model, Simulation
+from vitriblend.errors import SimulationError
+from vitriblend.simulation.checkpoints import Checkpoints
+from vitriblend.simulation.engine import lammps
+from vitriblend.simulation.simulation import MOST_STEPS
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
 
@@ -72,21 +74,23 @@ def contend(who: Contender, folder: Path) -> None:
         seconds = time.perf_counter() - began
     else:
         if who.method == "fast":  # as in the full preset
-            stage = replace(FAST.exchange("production", who.steps, None), frame_every=125)
+            stage = FAST.exchange("production", who.steps, frame_every=125)
         else:
-            stage = PAPER.exchange("production", who.steps, None)
-            stage = replace(stage, frame_every=who.steps, checkpoint_every=who.steps)
+            whole = {"frame_every": who.steps, "checkpoint_every": who.steps}
+            stage = PAPER.exchange("production", who.steps, every=1000, **whole)
         state = state_file.load(folder / "network.npz").state
-        with Engine(state, forces=who.forces) as engine, tempfile.TemporaryDirectory() as scratch:
-            advance(engine, state, replace(stage, frame_every=10), 10)  # loads the kernels
+        blend = Simulation.of(MODEL, state, forces=who.forces)
+        blend.perform(replace(stage, steps=10, frame_every=10))  # loads the kernels
+        with tempfile.TemporaryDirectory() as scratch:
+            store = Checkpoints(Path(scratch), MODEL, stage, blend.state, print)
             began = time.perf_counter()
-            outcome = run_stage(engine, stage, state, Path(scratch), Progress(who.method))
+            rows = blend.perform(stage, store).rows
             seconds = time.perf_counter() - began
-            if engine.comm.rank > 0:
+            if blend.engine.comm.rank > 0:
                 return
-            log = {key: [row[key] for row in outcome.rows] for key in trajectory.LOG_COLUMNS}
+            log = {key: [row[key] for row in rows] for key in trajectory.LOG_COLUMNS}
             layout = ({"timestep": 0.01}, state.box, state.chain_lengths, log)
-            files = outcome.frame_files
+            files = store.with_frames
             trajectory.write(scratch, *layout, lambda: chain(*map(state_file.read_frames, files)))
     print(json.dumps([who.steps / seconds, peak_megabytes()]))
 
@@ -97,7 +101,7 @@ def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         state = paper_sized_network(copies)
         state_file.save(Path(folder, "network.npz"), state, {})
-        lammps_data.write(Path(folder, "network.data"), state)
+        lammps_data.write(Path(folder, "network.data"), state, MODEL)
 
         def once(who: Contender) -> list[float]:
             command = [mpiexec, "-n", str(who.ranks), sys.executable, __file__, "contend"]
@@ -136,25 +140,50 @@ def stages() -> None:
     """The paper's stages before production, by the kernel and by LAMMPS's styles."""
     network, rows = paper_sized_network(), []
     melt = replace(network, vitrimer=network.vitrimer & False, crosslinks=network.crosslinks[:0])
-    ramp, soft = PAPER.push_off()
-    cases = [(replace(ramp, soft_ramp=0), melt), (soft, melt), (*PAPER.equilibrate(), melt)]
-    cases += [(PAPER.cure(len(network.positions)), network), (PAPER.permanent(), network)]
-    with Engine(network) as kernel, Engine(network, forces="lammps") as reference:
-        for stage, state in cases:
-            paces = []
-            for engine, steps in ((kernel, 2000), (reference, 500)):
-                advance(engine, state, stage, 10)
+    ramp, soft = PAPER.push_off(0)
+    cases = [(ramp, melt), (soft, melt), (*PAPER.equilibrate(0), melt)]
+    cases += [(PAPER.cure(len(network.positions), 0), network), (PAPER.permanent(0), network)]
+    for stage, state in cases:
+        paces = []
+        for forces, steps in (("kernel", 2000), ("lammps", 500)):
+            blend = Simulation.of(MODEL, state, forces=forces)
+            for length in (10, steps):  # the first loads the kernels
                 began = time.perf_counter()
-                advance(engine, state, stage, steps)
-                paces.append(steps / (time.perf_counter() - began))
-            rows.append([stage.name, stage.timestep, *paces, paces[0] / paces[1]])
+                with suppress(SimulationError) if stage.cure_to else nullcontext():  # unfinished
+                    blend.perform(replace(stage, steps=length))
+            paces.append(steps / (time.perf_counter() - began))
+        rows.append([stage.name, stage.timestep, *paces, paces[0] / paces[1]])
     print("\nSteps a second at 40,000 beads\n")
     headers = ["stage", "time step", "kernel", "lammps", "ratio"]
     print(tabulate(rows, headers, floatfmt=("", "g", ".0f", ".0f", ".1f")))
 
 
+def options() -> None:
+    """What stiffness, the barostat and a script's log add to a step of the paper's moves."""
+    network, steps = paper_sized_network(), 1000
+    trials = {
+        "plain": (MODEL, {}),
+        "stiffness 1.5": (Model(stiffness=1.5), {}),
+        "constant pressure": (MODEL, {"pressure": 4.9}),
+        "a row of the log every 100 steps": (MODEL, {"log_every": 100}),
+    }
+
+    def seconds(model: Model, settings: dict) -> float:
+        blend, settings = Simulation.of(model, network), {"log_every": MOST_STEPS, **settings}
+        blend.run(100, "paper", **settings)  # loads the kernels
+        began = time.process_time()
+        blend.run(steps, "paper", exchange_every=1000, **settings)
+        return time.process_time() - began
+
+    times = np.array([[seconds(*trial) for trial in trials.values()] for _ in range(2 * ROUNDS)])
+    added = 100 * (times / times[:, :1] - 1)
+    rows = zip(trials, np.median(added, 0), added.min(0), added.max(0), strict=True)
+    print("\nAdded to a step at 40,000 beads, in per cent\n")
+    print(tabulate(list(rows)[1:], ["", "median", "least", "most"], floatfmt=".1f"))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sizes, large, styles, stages)}
+    parts = {part.__name__: part for part in (sizes, large, styles, stages, options)}
     if sys.argv[1:2] == ["contend"]:
         contend(Contender(*json.loads(sys.argv[2])), Path(sys.argv[3]))
     elif unknown := set(sys.argv[1:]) - set(parts):

@@ -7,14 +7,11 @@ which the moves draw is an error of the integration.
 from dataclasses import replace
 
 import numpy as np
-from _networks import FAST, STICKERS, cured, tiled_melt
+from _networks import FAST, MODEL, cured, tiled_melt
 from tabulate import tabulate
 
+from vitriblend import Observer, Simulation
 from vitriblend.analysis.statistics import estimate
-from vitriblend.simulation import melt
-from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.segment import Segment, run_segment
-from vitriblend.storage.state import State
 
 SAMPLES, SKIPPED, INTERVAL = 100, 30, 5.0  # the last in tau
 TRIALS = {
@@ -24,30 +21,27 @@ TRIALS = {
 }
 
 
-def temperatures(state: State) -> tuple[float, float]:
-    """That of the box, and that of its third around the slab's centre less the opposite third's."""
-    wave = np.exp(2j * np.pi * state.positions[:, 2] / state.box[2])
-    centre = wave[np.repeat(state.vitrimer, state.chain_lengths)].sum()
-    nearness = np.cos(np.angle(wave / centre))
-    heat = np.square(state.velocities, dtype=float).mean(axis=1)
-    return heat.mean(), heat[nearness > 0.5].mean() - heat[nearness < -0.5].mean()
+class Thermometer(Observer):
+    """The box's temperature, and that of its third around the slab less the opposite third's."""
+
+    def observe(self, now) -> None:
+        state = now.state
+        wave = np.exp(2j * np.pi * state.positions[:, 2] / state.box[2])
+        nearness = np.cos(np.angle(wave / wave[state.vitrimer[state.chain]].sum()))
+        heat = np.square(state.velocities, dtype=float).mean(axis=1)
+        difference = heat[nearness > 0.5].mean() - heat[nearness < -0.5].mean()
+        for key, value in (("box", heat.mean()), ("difference", difference)):
+            self.sums[key] = np.append(self.sums.get(key, []), value)
 
 
 def main() -> None:
-    plain = tiled_melt((1, 1, 5))
-    slab = melt.label(plain, round(0.35 * len(plain.vitrimer)), STICKERS, "sharp", seed=1)
-    table = []
-    with Engine(slab) as engine:
-        slab = cured(engine, slab, 0.75)
-        for name, settings in TRIALS.items():
-            stage = replace(FAST.exchange("production", 10**9, None), frame_every=None, **settings)
-            stage = replace(stage, checkpoint_every=round(INTERVAL / stage.timestep))
-            segment, samples = Segment(slab, 0), []
-            for _ in range(SAMPLES):
-                segment = run_segment(engine, stage, segment)
-                samples.append(temperatures(segment.state))
-            found = map(estimate, np.transpose(samples[SKIPPED:]))
-            table.append([name, *(f"{value.mean:.4f} +- {value.error:.4f}" for value in found)])
+    slab, table = cured(tiled_melt((1, 1, 5)), 0.35, 0.75, "sharp").state, []
+    for name, settings in TRIALS.items():
+        stage, blend = FAST.exchange("production", 1, **settings), Simulation.of(MODEL, slab)
+        thermometer = blend.attach(Thermometer(round(INTERVAL / stage.timestep)))
+        blend.perform(replace(stage, steps=SAMPLES * thermometer.every))
+        found = (estimate(thermometer.sums[key][SKIPPED:]) for key in ("box", "difference"))
+        table.append([name, *(f"{value.mean:.4f} +- {value.error:.4f}" for value in found)])
     print(tabulate(table, ["thermostat", "temperature", "dense less dilute"]))
 
 

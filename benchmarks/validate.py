@@ -1,41 +1,25 @@
-"""Shows what the speed changes: between the force paths, against MC-exchange, and between methods.
+"""Shows what the speed changes: between the force paths, and against MC-exchange.
 
-    validate.py [forces] [rates] [equilibrium]
+    validate.py [forces] [rates]
 
 Each comparison prints both values, their difference in standard errors, and whether that is
 within three. A difference is a finding, so it does not fail the run.
 """
 
-import subprocess
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from _force_paths import REPLICAS, compare
-from _networks import PAPER, paper_sized_network
+from _networks import MODEL, PAPER, paper_sized_network
 from tabulate import tabulate
 
-from vitriblend.analysis.measurement import Measurement
+from vitriblend import Simulation
 from vitriblend.analysis.statistics import estimate
-from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.network import Network
-from vitriblend.simulation.segment import Segment, run_segment
 
 FRAMES, STEPS_APART, REPEATS = 100, 40, 20
-METHODS = ("paper", "fast")
-RUN = "mixed/phi0.500/replica1/p0.500"
-QUANTITIES = (
-    "temperature",
-    "q_nearest",
-    "q_same_chain",
-    "largest_cluster",
-    "second_cluster",
-    "rmw",
-    "variance",
-    "loop_probability",
-)
 
 
 def judged(difference: float, error: float) -> list[str]:
@@ -59,19 +43,17 @@ def rates() -> None:
     random.seed(1)
     state = paper_sized_network()
     steps = FRAMES * STEPS_APART
-    stage = PAPER.exchange("rates", steps, None)
-    stage = replace(stage, checkpoint_every=steps, frame_every=STEPS_APART, every=997)
-    with Engine(state) as engine:
-        frames = run_segment(engine, stage, Segment(state, 0)).frames
+    stage = PAPER.exchange("rates", steps, frame_every=STEPS_APART, every=997)
+    frames = Simulation.of(MODEL, state).perform(stage).frames
     edges = np.column_stack([np.zeros(3), state.box]).ravel()
     rows = []
     for index, frame in enumerate(frames):
         current, ours, seconds = replace(state, crosslinks=frame.crosslinks), 0, 0.0
         for repeat in range(REPEATS):
-            network = Network(current, stage, index * REPEATS + repeat)
+            network = Network(MODEL, current, stage, index * REPEATS + repeat)
             x = frame.positions[network.beads].astype(float) % state.box
             began = time.process_time()
-            network.cycle(x)
+            network.cycle(x, state.box)
             seconds += time.process_time() - began
             ours += network.tally["exchanges"]
         ids, links = network.beads + 1, frame.crosslinks + 1
@@ -93,30 +75,8 @@ def rates() -> None:
     print(tabulate(table, ["", "paper", "MC-exchange", "error", "sigmas", ""], floatfmt=".3g"))
 
 
-def equilibrium() -> None:
-    """Both methods in one small box, through the workflow, which keeps and resumes the runs."""
-    targets = {method: f"results/validate-{method}/measurements/{RUN}.npz" for method in METHODS}
-    commands = [
-        [
-            *(sys.executable, "-m", "snakemake", target, "--cores", "1", "--quiet"),
-            *("--configfile", Path(__file__).with_name(f"validate-{method}.yaml")),
-        ]
-        for method, target in targets.items()
-    ]
-    for command in commands:
-        subprocess.run(command, check=True)
-    paper, fast = (Measurement.load(target).estimates for target in targets.values())
-    table = []
-    for key in QUANTITIES:
-        a, b = paper[key], fast[key]
-        verdict = judged(a.mean - b.mean, np.hypot(a.error, b.error))
-        table.append([key, a.mean, a.error, b.mean, b.error, *verdict])
-    print("\nEquilibrium of 40 chains at phi = 0.5, p = 0.5\n")
-    print(tabulate(table, ["", "paper", "error", "fast", "error", "sigmas", ""], floatfmt=".4g"))
-
-
 if __name__ == "__main__":
-    parts = {"forces": forces, "rates": rates, "equilibrium": equilibrium}
+    parts = {"forces": forces, "rates": rates}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown part {unknown.pop()}: choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

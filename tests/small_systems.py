@@ -1,18 +1,17 @@
 """Small real systems for the simulation tests."""
 
-import json
+from dataclasses import replace
 from functools import cache
 
-from vitriblend import plan
+from vitriblend import Model, Simulation, plan
 from vitriblend.config import resolve
+from vitriblend.plan.job import Labels, Melt
 from vitriblend.plan.protocol import Protocol
 from vitriblend.simulation import melt
-from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.speed import advance
 
-STICKERS = [2, 6, 10, 14, 18]
+PAPER, STIFF = Model(), Model(stiffness=1.5)
 SMALL = {
     "system": {"chains": 30},
     "grid": {"phi": [0.5], "p": [0.4]},
@@ -33,20 +32,35 @@ def small_config(**sections):
 
 
 def protocol(method):
-    return Protocol(small_config(), method, "test")
+    return Protocol(1, method, "test", 200)
+
+
+def exchange(method, steps, name="production", **settings):
+    return protocol(method).exchange(name, steps, **{"frame_every": 100, **settings})
+
+
+def built(groups, aspect=1, start="mixed", seed=1, **model):
+    return melt.build(Model(**model), Melt(groups, aspect, start, seed))
+
+
+def labelled(state, count, start=None):
+    return melt.label(state, PAPER, Labels(count, start, seed=1))
+
+
+def advance(state, stage, steps, forces="auto", model=PAPER):
+    """What one segment of the stage makes of the state."""
+    stage = replace(stage, steps=steps, checkpoint_every=steps)
+    return Simulation.of(model, state, forces=forces).perform(stage)
 
 
 @cache
-def cured_blend():
+def cured_blend(model=PAPER):
     """20 vitrimer chains with 30 cross-links, among 10 homopolymers."""
-    fast = protocol("fast")
-    state = melt.build([[30, 20]], 0.85, 1, "mixed", seed=1)
-    with Engine(state) as engine:
-        for stage in [*fast.push_off(), *fast.equilibrate()]:
-            state = advance(engine, state, stage, stage.steps)
-        state = melt.label(state, 20, STICKERS, "mixed", seed=1)
-        state = advance(engine, state, fast.cure(30), 5000)
-        return advance(engine, state, fast.permanent(), 200)
+    blend = Simulation(model, chains=30, phi=2 / 3)
+    blend.equilibrate(300)
+    blend.cure(0.6)
+    blend.equilibrate(200)
+    return blend.state
 
 
 def run_plan(config, folder):
@@ -54,5 +68,6 @@ def run_plan(config, folder):
     for job in plan.jobs(config).values():
         source = job.source and folder / job.source
         checkpoints = folder / "checkpoints" / job.label / job.rule
-        run_job(json.loads(job.spec), source, folder / job.output, checkpoints, Progress(job.rule))
+        handed = plan.Job.from_json(job.to_json())
+        run_job(handed, source, folder / job.output, checkpoints, Progress(job.rule))
     return folder / plan.runs(config)[0].label

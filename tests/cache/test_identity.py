@@ -1,6 +1,5 @@
 """What is part of a simulation's identity, and what is not."""
 
-import json
 from dataclasses import dataclass
 from functools import reduce
 from itertools import product
@@ -11,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vitriblend import bundle, plan
+from vitriblend import Model, bundle, plan
 from vitriblend.cache import sources
 from vitriblend.config import load
 from vitriblend.errors import InputError
@@ -37,6 +36,7 @@ CHANGES = {
     **{"grid.p": [0.1, 0.3, 0.6], "second_start.from_p": 0.3, "slabs.aspect": 2.5},
     **{"small_boxes.chains": 24, "small_boxes.p": [0.4], "slabs.chains": 64},
     "slabs.damping": 10,
+    "system.stiffness": 1.5,
     **{f"{box}.{key}": 800 for box in ("small_boxes", "slabs") for key in LENGTHS},
 }
 
@@ -74,8 +74,8 @@ def test_seeds_are_those_that_users_have_stored():
         for stage in job.stages
         if job.label in (melt, run)
     }
-    seeds["build_melt"] = planned["build_melt", melt].parts["melt"]["seed"]
-    seeds["labels"] = planned["cure", run].parts["labels"]["seed"]
+    seeds["build_melt"] = planned["build_melt", melt].melt.seed
+    seeds["labels"] = planned["cure", run].labels.seed
     assert seeds == {
         "build_melt": 524451750,
         "ramp": 563044189,
@@ -95,6 +95,14 @@ def test_limits_and_resources_are_no_part_of_an_identity():
     assert identities(**changes) == identities()
 
 
+def work(job):
+    """All that decides what a job makes."""
+    model = job.model
+    built = job.melt and (job.melt, model.density, model.stiffness)
+    labels = job.labels and (job.labels, model.stickers)
+    return built, labels, job.run and job.run_values, job.stages, job.source_identity
+
+
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.sets(st.sampled_from(sorted(CHANGES)), min_size=1, max_size=2))
 def test_a_changed_job_has_a_new_identity_and_a_key_to_name_for_it(keys):
@@ -102,8 +110,7 @@ def test_a_changed_job_has_a_new_identity_and_a_key_to_name_for_it(keys):
     assert identities() != {key: job.identity for key, job in after.items()}
     for key in before.keys() & after.keys():
         old, new = before[key], after[key]
-        alike = (old.parts, old.stages, old.source_identity)
-        same = alike == (new.parts, new.stages, new.source_identity)
+        same = work(old) == work(new)
         assert (old.identity == new.identity) == same
         assert same or old.settings != new.settings
 
@@ -113,25 +120,33 @@ def test_a_new_field_of_a_stage_counts_only_off_its_default(monkeypatch):
     class Later(protocol.Stage):
         barostat: float | None = None
 
-    before, stage = jobs(), protocol.Stage("settle", 1, 10, 5)
+    before, stage = identities(), protocol.Stage("settle", 1, 10, 5)
     monkeypatch.setattr(protocol, "Stage", Later)
-    assert [job.spec for job in jobs().values()] == [job.spec for job in before.values()]
-    paths = [identity.path_identity(Later("settle", 1, 10, 5, barostat=b), "") for b in (None, 1)]
-    assert paths[0] == identity.path_identity(stage, "") != paths[1]
+    assert identities() == before
+    paths = [
+        identity.path_identity(Later("settle", 1, 10, 5, barostat=b), "", Model())
+        for b in (None, 1)
+    ]
+    assert paths[0] == identity.path_identity(stage, "", Model()) != paths[1]
 
 
 def test_an_edited_model_shares_no_identity_or_checkpoint(monkeypatch):
     stage = protocol.Stage("settle", 1, 10, 5)
     assert identity.model_changes() == {}
-    before, path = identities(), identity.path_identity(stage, "")
-    monkeypatch.setattr(identity.model, "FENE_LIMIT", 1.6)
+    before, path = identities(), identity.path_identity(stage, "", Model())
+    monkeypatch.setattr(identity.constants, "FENE_LIMIT", 1.6)
     assert not set(before.values()) & set(identities().values())
-    assert identity.path_identity(stage, "") != path
+    assert identity.path_identity(stage, "", Model()) != path
+
+
+def test_another_stiffness_shares_no_checkpoint_even_from_the_same_state():
+    stage = protocol.Stage("settle", 1, 10, 5)
+    assert len({identity.path_identity(stage, "", Model(stiffness=k)) for k in (0, 1, 2)}) == 3
 
 
 def test_a_job_refuses_the_source_of_another_config(tmp_path):
     def run(job, source):
-        run_job(json.loads(job.spec), source, tmp_path / job.output, tmp_path, Progress(job.rule))
+        run_job(job, source, tmp_path / job.output, tmp_path, Progress(job.rule))
 
     built = next(iter(jobs().values()))
     run(built, None)

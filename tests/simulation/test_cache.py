@@ -61,7 +61,7 @@ def copy(tmp_path):
 def test_an_edit_to_a_constant_or_a_helper_is_compiled(copy):
     assert copy.run() == COMPILED
     assert copy.run() == LOADED
-    copy.edit("model.py", "FENE_STIFFNESS = 30.0", "FENE_STIFFNESS = 15.00")
+    copy.edit("../model.py", "FENE_STIFFNESS = 30.0", "FENE_STIFFNESS = 15.00")
     assert copy.run() == [pytest.approx(WEIGHT**0.5), False]
     copy.edit("kernels/geometry.py", "return slack **", "return 2 * slack **")
     assert copy.run() == [pytest.approx(2 * WEIGHT**0.5), False]
@@ -93,5 +93,9 @@ def test_kernels_import_only_files_that_the_store_watches():
                 assert not getattr(node, "level", 0)
                 stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 imported |= {stem + alias.name for alias in node.names}
-    ours = {name.split(".")[2] for name in imported if name.startswith("vitriblend")}
+    ours = {
+        name.replace("simulation.", "").split(".")[1]
+        for name in imported
+        if name.startswith("vitriblend")
+    }
     assert ours == {"kernels", "model"}

@@ -1,17 +1,17 @@
 """Real jobs, killed, starved and damaged, must end as an unbroken one does."""
 
-import json
 import resource
 import signal
 import subprocess
 import sys
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_systems import cured_blend, protocol
+from small_systems import PAPER, cured_blend, exchange
 
+from vitriblend import plan
 from vitriblend.simulation import runner
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import Progress
@@ -27,16 +27,17 @@ class Job:
 
     def __init__(self, folder, method="fast"):
         self.folder, self.checkpoints = folder, folder / "checkpoints"
-        self.stage = replace(protocol(method).exchange("production", STEPS, None), frame_every=500)
+        self.stage = exchange(method, STEPS, frame_every=500)
         state_file.save(folder / "start.npz", cured_blend(), {"seeds": {}, "costs": {}})
 
     def spec(self, **changes):
-        stages = [asdict(replace(self.stage, **changes))]
-        return {"name": "test", "run": {}, "stages": stages, "identity": "test", "settings": {}}
+        stages, run = [replace(self.stage, **changes)], plan.Run("mixed", 0.67, 0.6, 1)
+        own = ("production", "test", PAPER, self.stage.moves, 600, stages)
+        return plan.Job(*own, "start.npz", None, [], {}, run=run)
 
     def command(self, *more):
         return [
-            *(sys.executable, "-m", "vitriblend.simulation", json.dumps(self.spec())),
+            *(sys.executable, "-m", "vitriblend.simulation", self.spec().to_json()),
             *("--source", self.folder / "start.npz", "--output", self.folder / "network.npz"),
             *("--checkpoints", self.checkpoints, *more),
         ]
@@ -66,9 +67,9 @@ def computed(monkeypatch):
     """The first step of each segment that is integrated, rather than restored."""
     starts, run_segment = [], runner.run_segment
 
-    def noting(engine, stage, before):
+    def noting(engine, stage, before, observers):
         starts.append(before.step)
-        return run_segment(engine, stage, before)
+        return run_segment(engine, stage, before, observers)
 
     monkeypatch.setattr(runner, "run_segment", noting)
     return starts

@@ -8,15 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from small_systems import cured_blend, protocol
+from small_systems import PAPER, STIFF, advance, cured_blend, exchange, protocol
 from stock_lammps import stock
 
+from vitriblend import Simulation
 from vitriblend.errors import SimulationError
 from vitriblend.simulation.coupling import REBUILD_EVERY
-from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.network import Network
-from vitriblend.simulation.segment import Segment, run_segment
-from vitriblend.simulation.speed import advance
 from vitriblend.storage import state as state_file
 
 pytestmark = pytest.mark.xdist_group("simulation")
@@ -29,21 +27,34 @@ def forces(request):
 
 
 @pytest.mark.parametrize(
-    ("ranks", "asked", "used"),
-    [(1, "auto", "kernel"), (1, "lammps", "lammps"), (2, "auto", "lammps")],
+    ("ranks", "asked", "used", "model"),
+    [
+        (1, "auto", "kernel", STIFF),
+        (1, "lammps", "lammps", PAPER),
+        (2, "auto", "lammps", STIFF),
+    ],
 )
-def test_forces_and_pressure_equal_stock_lammps_and_invariants_hold(ranks, asked, used, tmp_path):
-    state = cured_blend()
+def test_forces_and_pressure_equal_stock_lammps_and_invariants_hold(
+    ranks, asked, used, model, tmp_path, monkeypatch
+):
+    state, kappa = cured_blend(model), model.stiffness
     state_file.save(tmp_path / "start.npz", state, {})
-    mpiexec = Path(sys.executable).with_name("mpiexec")
+    (scratch := tmp_path / "données $x 50% 'a' #b").mkdir()  # LAMMPS would alter each of these
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    command = [Path(sys.executable).with_name("mpiexec"), "-n", str(ranks), sys.executable]
     script = Path(__file__).with_name("on_ranks.py")
-    subprocess.run([mpiexec, "-n", str(ranks), sys.executable, script, tmp_path, asked], check=True)
+    subprocess.run([*command, script, tmp_path, asked, str(kappa)], check=True)
     assert (tmp_path / "forces.txt").read_text() == used
+    assert not list(scratch.glob("vitriblend-*"))
 
-    expected = stock(state).forces
-    assert np.load(tmp_path / "forces.npy") == pytest.approx(expected, abs=FORCE_ERROR[used])
-    bare = stock(replace(state, crosslinks=state.crosslinks[:0])).forces
-    assert np.abs(expected - bare).max() > 10
+    expected, found = stock(state, stiffness=kappa), np.load(tmp_path / "forces.npz")
+    assert found["forces"] == pytest.approx(expected.forces, abs=FORCE_ERROR[used])
+    assert found["energy"] == pytest.approx(expected.potential, rel=1e-6)
+    drift = state.velocities.mean(axis=0)  # which the thermostat removes
+    tensor = expected.tensor - np.outer(drift, drift) * model.density
+    assert found["tensor"] == pytest.approx(tensor, abs=1e-4)
+    bare = stock(replace(state, crosslinks=state.crosslinks[:0]), stiffness=kappa)
+    assert np.abs(expected.forces - bare.forces).max() > 10
     for method in ("fast", "paper"):
         assert len(set(json.loads((tmp_path / f"{method}.json").read_text()))) == 1
         end = state_file.load(tmp_path / f"{method}.npz")
@@ -58,24 +69,22 @@ def test_forces_and_pressure_equal_stock_lammps_and_invariants_hold(ranks, asked
     ("method", "thermostat"), [("paper", "langevin"), ("fast", "csvr"), ("fast", "langevin")]
 )
 def test_exchange_keeps_the_temperature(method, thermostat, forces):
-    stage = protocol(method).exchange("production", 12000, None)
-    stage = replace(stage, thermostat=thermostat, checkpoint_every=12000, frame_every=50)
-    with Engine(cured_blend(), forces=forces) as engine:
-        rows = run_segment(engine, stage, Segment(cured_blend(), 0)).rows
+    stage = exchange(method, 12000, thermostat=thermostat, frame_every=50)
+    rows = advance(cured_blend(), stage, 12000, forces).rows
     assert np.mean([row["temperature"] for row in rows]) == pytest.approx(1, abs=0.01)
 
 
 def test_unchecked_neighbour_lists_miss_next_to_nothing(forces):
     """On the last step before a rebuild, nearly every bead has the force of a fresh list."""
     state, errors = cured_blend(), []
-    stage = replace(protocol("fast").exchange("production", 10, None), every=10**6)
-    with Engine(state, forces=forces) as engine:
-        for seed in range(20):
-            network = Network(state, stage, seed)
-            engine.begin(state, stage, 1 + seed, network, range(10, 20))
-            engine.advance(REBUILD_EVERY - 1)
-            state = replace(state, positions=engine.gather("x"), velocities=engine.gather("v"))
-            errors.append(np.abs(engine.gather("f") - stock(state).forces).max(axis=1))
+    stage = exchange("fast", 10, every=10**6)
+    engine = Simulation.of(PAPER, state, forces=forces).engine
+    for seed in range(20):
+        network = Network(PAPER, state, stage, seed)
+        engine.begin(state, stage, 1 + seed, network, range(10, 20))
+        engine.advance(REBUILD_EVERY - 1)
+        state = replace(state, positions=engine.gather("x"), velocities=engine.gather("v"))
+        errors.append(np.abs(engine.gather("f") - stock(state).forces).max(axis=1))
     assert np.mean(np.array(errors) > FORCE_ERROR[forces]) < 1e-3
 
 
@@ -85,11 +94,8 @@ def test_an_overstretched_cross_link_stops_the_run(forces):
     offsets = (state.positions[free] - state.positions[free[0]] + state.box / 2) % state.box
     far = free[np.linalg.norm(offsets - state.box / 2, axis=1).argmax()]
     state = replace(state, crosslinks=np.vstack([state.crosslinks, [free[0], far]]))
-    with (
-        Engine(state, forces=forces) as engine,
-        pytest.raises(SimulationError, match=r"overstretched.*cross-link"),
-    ):
-        advance(engine, state, protocol("paper").permanent(), 10)
+    with pytest.raises(SimulationError, match=r"overstretched.*cross-link"):
+        advance(state, protocol("paper").permanent(1), 10, forces)
 
 
 def test_an_overstretched_backbone_stops_the_run(forces):
@@ -97,12 +103,9 @@ def test_an_overstretched_backbone_stops_the_run(forces):
     positions = state.positions.copy()
     bond = positions[0] - positions[1]
     positions[0] = positions[1] + 1.45 * bond / np.linalg.norm(bond)
-    soft = replace(protocol("paper").push_off()[1], timestep=1e-4)
-    with (
-        Engine(state, forces=forces) as engine,
-        pytest.raises(SimulationError, match=r"overstretched.*backbone"),
-    ):
-        advance(engine, replace(state, positions=positions), soft, 5)
+    soft = replace(protocol("paper").push_off(2)[1], timestep=1e-4)
+    with pytest.raises(SimulationError, match=r"overstretched.*backbone"):
+        advance(replace(state, positions=positions), soft, 5, forces)
 
 
 @pytest.mark.parametrize(
@@ -119,27 +122,31 @@ def test_a_lost_atom_stops_the_run(forces, speed, message):
     state = replace(cured_blend(), vitrimer=np.zeros(30, bool), crosslinks=np.empty((0, 2), int))
     velocities = state.velocities.copy()
     velocities[:20] = speed
-    with Engine(state, forces=forces) as engine, pytest.raises(SimulationError, match=message):
-        advance(engine, replace(state, velocities=velocities), protocol("paper").permanent(), 50)
+    with pytest.raises(SimulationError, match=message):
+        advance(replace(state, velocities=velocities), protocol("paper").permanent(1), 50, forces)
 
 
 @pytest.mark.parametrize("method", ["paper", "fast"])
 def test_a_segment_owes_nothing_to_those_before_it(method, forces):
-    state, stage = cured_blend(), protocol(method).exchange("production", 50, None)
-    with Engine(state, forces=forces) as engine:
-        first = advance(engine, state, stage, 50)
-        with pytest.raises(SimulationError):
-            advance(engine, replace(first, velocities=100 * first.velocities), stage, 50)
-        advance(engine, first, protocol(method).permanent(), 33)
-        assert advance(engine, state, stage, 50).digest() == first.digest() != state.digest()
+    start, stage = cured_blend(), exchange(method, 50)
+    blend = Simulation.of(PAPER, start, forces=forces)
+    first = blend.perform(stage).state
+    blend.state = replace(first, velocities=100 * first.velocities)
+    with pytest.raises(SimulationError):
+        blend.perform(stage)
+    blend.state = first
+    blend.run(33, None, pressure=3 if forces == "kernel" else None)
+    blend.run(10, None)
+    blend.state = start
+    assert blend.perform(stage).state.digest() == first.digest() != start.digest()
 
 
 def test_a_wrong_bond_count_stops_the_run(monkeypatch):
-    def lose_a_bond(network, x):
+    def lose_a_bond(network, x, box):
         site = network.partner.argmax()
         network.partner[[site, network.partner[site]]] = -1
 
     monkeypatch.setattr(Network, "cycle", lose_a_bond)
-    stage = protocol("fast").exchange("production", 5, None)
-    with Engine(cured_blend()) as engine, pytest.raises(SimulationError, match="wrong bond count"):
-        advance(engine, cured_blend(), stage, 5)
+    stage = exchange("fast", 5)
+    with pytest.raises(SimulationError, match="wrong bond count"):
+        advance(cured_blend(), stage, 5)

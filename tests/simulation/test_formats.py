@@ -1,15 +1,13 @@
 """Files of format version 1 that have no pressure."""
 
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_systems import cured_blend, protocol, run_plan, small_config
+from small_systems import PAPER, cured_blend, exchange, run_plan, small_config
 
-from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.runner import run_stage
+from vitriblend import Simulation
+from vitriblend.simulation.checkpoints import Checkpoints
 from vitriblend.storage.trajectory import Trajectory
 
 pytestmark = pytest.mark.xdist_group("simulation")
@@ -36,12 +34,15 @@ def test_a_trajectory_without_pressure_opens_whole(tmp_path):
 
 
 def test_checkpoints_without_pressure_go_on(tmp_path):
-    state, stage = cured_blend(), protocol("fast").exchange("production", 400, None)
-    with Engine(state) as engine:
-        unbroken = run_stage(engine, stage, state, tmp_path / "unbroken", Progress("test"))
-        first = run_stage(engine, replace(stage, steps=200), state, tmp_path, Progress("test"))
-        remove_pressure(*first.frame_files)
-        resumed = run_stage(engine, stage, state, tmp_path, Progress("test"))
+    def perform(steps, folder):
+        state, stage = cured_blend(), exchange("fast", steps)
+        store = Checkpoints(folder, PAPER, stage, state, print)
+        return Simulation.of(PAPER, state).perform(stage, store)
+
+    unbroken = perform(400, tmp_path / "unbroken")
+    perform(200, tmp_path)
+    remove_pressure(*tmp_path.glob("production-*/*.npz"))
+    resumed = perform(400, tmp_path)
     assert resumed.state.digest() == unbroken.state.digest()
     expected = [row | {"pressure": np.nan} for row in unbroken.rows[:2]] + unbroken.rows[2:]
     np.testing.assert_equal(resumed.rows, expected)

@@ -10,16 +10,16 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from small_systems import cured_blend
+from small_systems import PAPER, advance, built, cured_blend
 from stock_lammps import stock
 
+from vitriblend import Model, Simulation
 from vitriblend.errors import InputError, SimulationError
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation import kernel_forces, melt
-from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE, Engine
+from vitriblend.simulation import kernel_forces
+from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
 from vitriblend.simulation.kernels import neighbours
 from vitriblend.simulation.kernels.lanes import LANES
-from vitriblend.simulation.speed import advance
 
 pytestmark = pytest.mark.xdist_group("simulation")
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -35,12 +35,11 @@ def distances(x, box):
 def random_melt(box, lengths, density, seed):
     """Chains of two lengths, pushed just apart, with each many boxes away from the origin."""
     groups = [[max(1, int(density * box.prod() / 2 / length)), length] for length in lengths]
-    state, rng = melt.build(groups, density, 1, "mixed", seed), np.random.default_rng(seed)
+    state, rng = built(groups, seed=seed, density=density), np.random.default_rng(seed)
     shifts = rng.uniform(-9, 9, (len(state.chain_lengths), 3)) * box
     positions = state.positions + np.repeat(shifts, state.chain_lengths, axis=0)
     state = replace(state, box=box, positions=positions)
-    with Engine(state) as engine:
-        return advance(engine, state, Stage("soft", 1, 1, 1, timestep=0.003, soft_ramp=200), 400)
+    return advance(state, Stage("soft", 1, 1, 1, timestep=0.003, soft_ramp=200), 400).state
 
 
 def with_random_links(state, seed):
@@ -68,27 +67,31 @@ def now(engine, state):
 @quick
 @given(
     box=boxes,
-    lengths=st.tuples(st.integers(2, 25), st.integers(1, 25)),
+    lengths=st.tuples(st.integers(3, 25), st.integers(1, 25)),
     density=st.floats(0.1, 0.9),
     seed=st.integers(0, 999),
     ramp=st.none() | st.integers(0, 20),
+    stiffness=st.just(0) | st.floats(-2, 10),
 )
-@example(np.full(3, SHORTEST_EDGE), (20, 20), 0.85, 1, None)
-@example(np.array([LONGEST_EDGE, SHORTEST_EDGE, SHORTEST_EDGE]), (20, 3), 0.05, 1, None)
-def test_forces_and_pressure_equal_stock_lammps(box, lengths, density, seed, ramp):
+@example(np.full(3, SHORTEST_EDGE), (20, 20), 0.85, 1, None, 2)
+@example(np.array([LONGEST_EDGE, SHORTEST_EDGE, SHORTEST_EDGE]), (20, 3), 0.05, 1, None, 0)
+def test_forces_and_pressure_equal_stock_lammps(box, lengths, density, seed, ramp, stiffness):
     state, step = random_melt(box, lengths, density, seed), 7
     if ramp is None:
         state = with_random_links(state, seed)
-    expected = stock(state, None if ramp is None else 40 * min(1, step / max(ramp, 1)))
-    with Engine(state) as engine:
-        assert engine.forces == "kernel"
-        start(engine, state, replace(ISOLATED, soft_ramp=ramp), range(step, 100))
-        # Single precision, to the 13th power of the distance.
-        error = 2e-5 * max(50, np.abs(expected.forces).max())
-        assert engine.gather("f") == pytest.approx(expected.forces, abs=error)
-        pressure = engine.pressure(engine.gather("x"), engine.gather("v"))
-        assert pressure == pytest.approx(expected.pressure, rel=1e-4, abs=1e-4)
-        assert engine.gather("x") == pytest.approx(state.positions, abs=1e-9)
+    expected = stock(state, None if ramp is None else 40 * min(1, step / max(ramp, 1)), stiffness)
+    engine = Simulation.of(Model(stiffness=stiffness), state).engine
+    assert engine.forces == "kernel"
+    start(engine, state, replace(ISOLATED, soft_ramp=ramp), range(step, 100))
+    # Single precision, to the 13th power of the distance.
+    error = 2e-5 * max(50, np.abs(expected.forces).max())
+    assert engine.gather("f") == pytest.approx(expected.forces, abs=error)
+    pressure = engine.pressure(engine.gather("x"), engine.gather("v"))
+    assert pressure == pytest.approx(expected.pressure, rel=1e-4, abs=1e-4)
+    assert engine.gather("x") == pytest.approx(state.positions, abs=1e-9)
+    tensor, energy = engine.tensor_and_energy(engine.gather("x"), engine.gather("v"))
+    assert tensor == pytest.approx(expected.tensor, abs=1e-4 * max(1, abs(expected.pressure)))
+    assert ramp is not None or energy == pytest.approx(expected.potential, rel=1e-5)
 
 
 @settings(quick, max_examples=60)
@@ -149,42 +152,44 @@ def test_a_checked_list_misses_no_pair_at_any_step(checked, monkeypatch):
     monkeypatch.setattr(kernel_forces, "skin_of", lambda _stage: 0.15)
     monkeypatch.setattr(kernel_forces, "checks_lists", lambda _stage: checked)
     state, errors = cured_blend(), []
-    with Engine(state) as engine:
-        start(engine, state, ISOLATED)
-        for _ in range(30 if checked else 9):
-            engine.advance(1)
-            errors.append(np.abs(engine.gather("f") - stock(now(engine, state)).forces).max())
+    engine = Simulation.of(PAPER, state).engine
+    start(engine, state, ISOLATED)
+    for _ in range(30 if checked else 9):
+        engine.advance(1)
+        errors.append(np.abs(engine.gather("f") - stock(now(engine, state)).forces).max())
     assert (max(errors) < 1e-3) == checked
 
 
-def test_energy_is_conserved_without_a_thermostat():
+@pytest.mark.parametrize("stiffness", [0, 1.5])
+def test_energy_is_conserved_without_a_thermostat(stiffness):
     """Over 20 tau, to a thousandth of kT a bead, at a step whose own error is below that."""
     state, energies = cured_blend(), []
-    with Engine(state) as engine:
-        start(engine, state, replace(ISOLATED, timestep=0.002))
-        for _ in range(10):
-            engine.advance(1000)
-            energies.append(stock(now(engine, state)).energy / len(state.positions))
-        assert engine.gather("v").mean(axis=0) == pytest.approx(state.velocities.mean(0), abs=1e-5)
+    engine = Simulation.of(Model(stiffness=stiffness), state).engine
+    start(engine, state, replace(ISOLATED, timestep=0.002))
+    for _ in range(10):
+        engine.advance(1000)
+        energies.append(stock(now(engine, state), None, stiffness).energy / len(state.positions))
+    assert engine.gather("v").mean(axis=0) == pytest.approx(state.velocities.mean(0), abs=1e-5)
     assert np.ptp(energies) < 1e-3
 
 
 def gas(beads, edge):
     """Single beads that do not meet."""
-    return melt.build([[beads, 1]], beads / edge**3, 1, "mixed", seed=1)
+    state = built([[beads, 1]])
+    return replace(state, box=np.full(3, edge), positions=state.positions * (edge / state.box))
 
 
 def test_langevin_has_the_friction_and_noise_of_its_damping():
     state, stage = gas(20000, 150.0), Stage("gas", 1, 1, 1, damping=0.5, soft_ramp=10**9)
-    with Engine(state) as engine:
-        start(engine, state, stage)
-        kicks = [engine.gather("f") + engine.gather("v") / 0.5]
-        for _ in range(50):
-            engine.advance(1)
-            if len(kicks) < 2:
-                f = engine.gather("f")
-                kicks.append(f + (engine.gather("v") - 0.005 * f) / 0.5)
-        v = engine.gather("v").ravel()
+    engine = Simulation.of(PAPER, state).engine
+    start(engine, state, stage)
+    kicks = [engine.gather("f") + engine.gather("v") / 0.5]
+    for _ in range(50):
+        engine.advance(1)
+        if len(kicks) < 2:
+            f = engine.gather("f")
+            kicks.append(f + (engine.gather("v") - 0.005 * f) / 0.5)
+    v = engine.gather("v").ravel()
     error, width = 4 / np.sqrt(len(v)), np.sqrt(24 / 0.5 / 0.01)
     assert np.mean(v * state.velocities.ravel()) == pytest.approx(np.exp(-1), abs=error)
     assert np.mean(v * v) == pytest.approx(1, abs=np.sqrt(2) * error)
@@ -196,34 +201,34 @@ def test_langevin_has_the_friction_and_noise_of_its_damping():
 
 def test_rescaling_gives_the_canonical_kinetic_energy_and_its_relaxation():
     state, squares = gas(4, 12.0), []
-    with Engine(state) as engine:
-        start(engine, state, Stage("gas", 1, 1, 1, thermostat="csvr", soft_ramp=10**15))
-        for _ in range(4000):
-            engine.advance(10)
-            squares.append(np.square(engine.gather("v")).sum())
+    engine = Simulation.of(PAPER, state).engine
+    start(engine, state, Stage("gas", 1, 1, 1, thermostat="csvr", soft_ramp=10**15))
+    for _ in range(4000):
+        engine.advance(10)
+        squares.append(np.square(engine.gather("v")).sum())
     assert stats.kstest(squares[::5], stats.chi2(3 * 4 - 3).cdf).pvalue > 1e-3
     assert np.corrcoef(squares[1:], squares[:-1])[0, 1] == pytest.approx(np.exp(-1), abs=0.06)
 
 
 def test_beads_in_one_place_stop_the_run():
     state = gas(2, 10.0)
-    with Engine(state) as engine, pytest.raises(SimulationError, match="NaN or infinite at step 0"):
-        advance(engine, replace(state, positions=np.ones((2, 3))), ISOLATED, 5)
+    with pytest.raises(SimulationError, match="NaN or infinite at step 0"):
+        advance(replace(state, positions=np.ones((2, 3))), ISOLATED, 5)
 
 
 @pytest.mark.parametrize("edge", [0.99 * SHORTEST_EDGE, 1.01 * LONGEST_EDGE])
 @pytest.mark.parametrize("asked", ["auto", "kernel"])
 def test_a_box_that_the_kernel_cannot_serve_falls_back(edge, asked):
-    state = replace(melt.build([[1, 3]], 0.01, 1, "mixed", seed=1), box=np.array([6, edge, 6.0]))
-    with Engine(state, forces=asked) as engine:
-        start(engine, state, replace(ISOLATED, thermostat="csvr", damping=1))
-        assert engine.forces == "lammps"
-        assert engine.gather("f") == pytest.approx(stock(state).forces, abs=1e-8)
+    state = replace(built([[1, 3]]), box=np.array([6, edge, 6.0]))
+    engine = Simulation.of(PAPER, state, forces=asked).engine
+    start(engine, state, replace(ISOLATED, thermostat="csvr", damping=1))
+    assert engine.forces == "lammps"
+    assert engine.gather("f") == pytest.approx(stock(state).forces, abs=1e-8)
 
 
 def test_an_unknown_choice_of_forces_is_refused():
     with pytest.raises(InputError, match="auto, kernel, lammps"):
-        Engine(gas(2, 10.0), forces="gpu")
+        Simulation(forces="gpu")
 
 
 def test_a_processor_with_no_wide_vectors_gets_the_same_forces():

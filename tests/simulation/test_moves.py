@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vitriblend import Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import cure, paper_moves
 from vitriblend.simulation.kernels.geometry import close_pairs
@@ -68,15 +69,19 @@ def test_exchange_conserves_bonds_and_chains(seed, method, stickers, vitrimer, p
         crosslinks=np.empty((0, 2), int),
     )
     target = int(p * vitrimer * stickers / 2)
-    curing = Network(state, Stage("cure", 1, 1, 1, cure_to=target, cure_probability=1), seed)
+    curing = Network(
+        Model(), state, Stage("cure", 1, 1, 1, cure_to=target, cure_probability=1), seed
+    )
     for _ in range(3):
-        curing.cycle(state.positions[curing.beads])
+        curing.cycle(state.positions[curing.beads], state.box)
     assert len(curing.crosslinks) <= target
     state = replace(state, crosslinks=curing.crosslinks)
 
-    network = Network(state, Stage("exchange", 1, 1, 1, moves=method, umbrella=umbrella), seed)
+    network = Network(
+        Model(), state, Stage("exchange", 1, 1, 1, moves=method, umbrella=umbrella), seed
+    )
     for _ in range(5):
-        network.cycle(state.positions[network.beads])
+        network.cycle(state.positions[network.beads], state.box)
         assert network.vitrimer.sum() == vitrimer
         assert len(np.unique(network.crosslinks)) == 2 * len(state.crosslinks)
         assert np.isin(network.crosslinks, state.sticker_beads(network.vitrimer)).all()

@@ -1,16 +1,15 @@
 """Protocols, seeds, starts, and whole runs from a config."""
 
-import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
-from small_systems import STICKERS, protocol, run_plan, small_config
+from small_systems import built, exchange, labelled, run_plan, small_config
 
 from vitriblend import bundle, plan
 from vitriblend.config import load
 from vitriblend.errors import InputError, SimulationError
-from vitriblend.simulation import melt, stopping
+from vitriblend.simulation import stopping
 from vitriblend.storage import state as state_file
 from vitriblend.storage.trajectory import Trajectory
 
@@ -25,7 +24,7 @@ def test_the_paper_preset_has_the_papers_numbers():
     job, stages = jobs["production", "mixed/phi0.500/replica1/p0.950"], []
     assert job.beads == 40000
     while job:
-        stages = json.loads(job.spec)["stages"] + stages
+        stages = [*map(asdict, job.stages), *stages]
         job = by_output.get(job.source)
     assert [(s["timestep"], s["damping"], s["soft_ramp"] is not None) for s in stages] == [
         (0.001, 0.1, True),
@@ -46,8 +45,7 @@ def test_the_paper_preset_has_the_papers_numbers():
 def test_seeds_differ_between_points_stages_replicas_and_configs():
     def seeds(seed):
         config = small_config(seed=seed, replicas=2, grid={"phi": [0.3, 0.5], "p": [0.2, 0.4]})
-        specs = [json.loads(job.spec) for job in plan.jobs(config).values()]
-        return [stage["seed"] for spec in specs for stage in spec["stages"]]
+        return [stage.seed for job in plan.jobs(config).values() for stage in job.stages]
 
     assert seeds(1) == seeds(1)
     assert len({*seeds(1), *seeds(2)}) == 2 * len(seeds(1))
@@ -85,8 +83,8 @@ def test_no_slab_start_inherits_from_a_run_that_could_dissolve_it():
 
 @pytest.mark.parametrize(("renewed", "over"), [(1, True), (5, False), (9, True)])
 def test_production_waits_for_a_renewal_that_is_in_reach(renewed, over):
-    state = melt.label(melt.build([[20, 20]], 0.85, 1, "mixed", 1), 10, STICKERS, None, 1)
-    stage = protocol("fast").exchange("production", 4000, 1000)
+    state = labelled(built([[20, 20]]), 10)
+    stage = exchange("fast", 4000, min_steps=1000, tolerance=0.002)
     kept = state.vitrimer & (np.arange(20) >= renewed)
     assert stopping.is_over(stage, state, 1000, [{"long_waves": 0.3}] * 8, kept) == over
 
@@ -123,7 +121,7 @@ def test_a_cure_that_runs_out_of_steps_says_so(tmp_path):
 
 
 def test_built_chains_have_the_size_of_the_melt():
-    state = melt.build([[2000, 20]], 0.85, 3, "mixed", seed=1)
+    state = built([[2000, 20]], 3, "mixed")
     chains = state.positions.reshape(2000, 20, 3)
     assert state.box.prod() == pytest.approx(40000 / 0.85)
     assert state.box[2] == pytest.approx(3 * state.box[0])
@@ -139,11 +137,11 @@ def test_starts_have_the_planned_contrast(matrix_length):
     shares = {}
     for start in ("mixed", "soft", "sharp"):
         if matrix_length == 20:
-            state = melt.build([[2000, 20]], 0.85, 3, "mixed", seed=1)
-            state = melt.label(state, 1000, STICKERS, start, seed=1)
+            state = built([[2000, 20]], 3, "mixed")
+            state = labelled(state, 1000, start)
         else:
-            state = melt.build([[1000, 20], [2000, 10]], 0.85, 3, start, seed=1)
-            state = melt.label(state, 1000, STICKERS, None, seed=1)
+            state = built([[1000, 20], [2000, 10]], 3, start)
+            state = labelled(state, 1000, None)
         assert state.vitrimer.sum() == 1000
         shares[start] = stopping.long_wave_share(state)
     # A square wave has 8 / pi^2 of its variance in its first harmonic; the cosine has 0.4^2 / 2.
@@ -152,13 +150,13 @@ def test_starts_have_the_planned_contrast(matrix_length):
 
 
 def test_an_overfull_sharp_slab_takes_its_chains_in_an_order_that_no_processor_changes():
-    state = melt.build([[2000, 20]], 0.85, 3, "mixed", seed=1)
+    state = built([[2000, 20]], 3, "mixed")
     z = state.positions[:, 2].astype(float).reshape(-1, 20).mean(axis=1) / state.box[2]
     overfull = 0
     for count in range(200, 2000, 200):
         inside = np.flatnonzero(np.abs(z % 1 - 0.5) < count / 4000)
         overfull += len(inside) > count
-        assert melt.label(state, count, STICKERS, "sharp", seed=1).vitrimer[inside[:count]].all()
+        assert labelled(state, count, "sharp").vitrimer[inside[:count]].all()
     assert overfull
 
 
@@ -172,8 +170,8 @@ def test_a_drifting_short_or_suspiciously_quiet_series_is_not_precise():
 
 @pytest.mark.parametrize(("share", "over"), [(0.003, True), (0.1, False)])
 def test_only_a_mixed_point_ends_its_settling_early(share, over):
-    state = melt.label(melt.build([[20, 20]], 0.85, 1, "mixed", 1), 10, STICKERS, None, 1)
-    stage = protocol("fast").exchange("settle", 20_000, 1000)
+    state = labelled(built([[20, 20]]), 10)
+    stage = exchange("fast", 20_000, "settle", min_steps=1000, tolerance=0.002)
     rows = [{"long_waves": share * growth} for growth in np.linspace(1, 1.02, 9)]
     assert stopping.is_over(stage, state, 1000, rows, state.vitrimer) == over
 

@@ -149,7 +149,7 @@ def test_a_forced_rule_runs_with_all_that_follows(finished):
 
 
 def test_an_edit_to_the_model_reruns_every_simulation(finished, package):
-    with edited([package / "simulation" / "model.py"], b"FENE_STIFFNESS = 25.0\n"):
+    with edited([package / "model.py"], b"FENE_STIFFNESS = 25.0\n"):
         output = finished.run("--dry-run")
     assert 'model.FENE_STIFFNESS was "default", and is now 25.0' in output
     assert "rule build_melt:" in output

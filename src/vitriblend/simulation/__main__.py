@@ -6,10 +6,9 @@ import sys
 import traceback
 from pathlib import Path
 
-from mpi4py import MPI
-
 from vitriblend.errors import MEND, VitriblendError
 from vitriblend.plan import Job
+from vitriblend.simulation.engine import MPI
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.progress import OutOfTime, Progress
 from vitriblend.storage.archive import DamagedFileError
@@ -23,7 +22,6 @@ def main() -> int:
     parser.add_argument("--source", type=Path)
     parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--checkpoints", type=Path, required=True)
-    parser.add_argument("--log", type=Path)
     parser.add_argument("--time-budget", type=float, help="seconds")
     parser.add_argument("--forces", default="auto")
     given = parser.parse_args()
@@ -31,7 +29,7 @@ def main() -> int:
     # Python could not unwind through LAMMPS, and the checkpoints are safe at every moment.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     comm = MPI.COMM_WORLD
-    progress = Progress(given.job.name, given.log, given.time_budget)
+    progress = Progress(given.job.name, given.time_budget)
     try:
         run_job(given.job, given.source, given.output, given.checkpoints, progress, given.forces)
     except OutOfTime as stop:

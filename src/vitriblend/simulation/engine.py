@@ -1,18 +1,20 @@
 """LAMMPS, integrating one system, and the choice of what supplies its forces."""
 
+import weakref
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-# The LAMMPS wheel finds its MPI library only once mpi4py has loaded it.
-from mpi4py import MPI  # isort: skip
-from lammps import lammps
-
 from vitriblend.errors import InputError, SimulationError
+from vitriblend.execution.libraries import shipped_libraries
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.storage.state import State
+
+with shipped_libraries():
+    from mpi4py import MPI  # isort: skip
+    from lammps import lammps  # which finds its MPI library only once mpi4py has loaded it
 
 if TYPE_CHECKING:
     from vitriblend.simulation.coupling import Coupling
@@ -39,12 +41,10 @@ class Engine:
         self.forces = "kernel" if forces != "lammps" and comm.size == 1 and fits else "lammps"
         self.comm, self.model, self._template = comm, model, template
         self.lmp = lammps(cmdargs=["-screen", "none", "-log", "none", "-nocite"], comm=comm)
+        if comm.size == 1:  # else closing would wait for ranks that may have failed
+            weakref.finalize(self, self.lmp.close)
         if self.lmp.extract_setting("tagint") != 4:
             raise SimulationError("this LAMMPS has 64-bit atom ids: use a default build")
-
-    def close(self) -> None:
-        if self.comm.size == 1:  # else it would wait for ranks that may have failed
-            self.lmp.close()
 
     @cached_property
     def _coupling(self) -> "Coupling":

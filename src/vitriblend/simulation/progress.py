@@ -3,7 +3,6 @@
 import sys
 import time
 from datetime import timedelta
-from pathlib import Path
 
 from vitriblend.plan.protocol import Stage
 
@@ -15,23 +14,15 @@ class OutOfTime(Exception):
 
 
 class Progress:
-    """Writes to the terminal and to the log."""
+    """Writes a line now and then."""
 
-    def __init__(self, name: str, log: Path | None = None, budget: float | None = None) -> None:
-        self._name, self._log, self._budget = name, log, budget
+    def __init__(self, name: str, budget: float | None = None) -> None:
+        self._name, self._budget = name, budget
         self._began = self._reported = time.monotonic()
         self._longest = 0.0
 
     def say(self, message: str) -> None:
-        line = f"{self._name}: {message}"
-        print(line, file=sys.stderr, flush=True)
-        if self._log:
-            try:
-                self._log.parent.mkdir(parents=True, exist_ok=True)
-                with self._log.open("a") as stream:
-                    print(line, file=stream)
-            except OSError:
-                pass  # a full disk must not hide the message that it is full
+        print(f"{self._name}: {message}", file=sys.stderr, flush=True)
 
     def record(self, stage: Stage, step: int, bonds: int, steps: int, seconds: float) -> None:
         """Note that the last `steps` steps took this long."""

@@ -1,7 +1,6 @@
 """The one way to the engine: for a script, the workflow's jobs, the benchmarks and the tests."""
 
 import warnings
-import weakref
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, replace
@@ -85,7 +84,6 @@ class Simulation:
     def _open(self, model: Model, state: State, seed: int, forces: str) -> None:
         self.model, self.state, self.step, self._seed = model, state, 0, seed
         self.engine = Engine(model, state, forces)
-        weakref.finalize(self, self.engine.close).atexit = False  # type: ignore[misc]
         self._observers, self._log, self._running = Observers(), Log(), False
         self._tally: dict[str, Any] = {}
 

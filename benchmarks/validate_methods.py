@@ -1,6 +1,6 @@
 """Whether `fast` and the paper's moves reach one equilibrium, in a box of 250 chains.
 
-    methods.py [RUN ...]
+    validate_methods.py [RUN ...]
 
 It takes up to two core-hours, and goes on after a stop. Name some of `RUNS` to share them among
 processes; with no name it finishes them all, and prints the comparison. Each run starts from a
