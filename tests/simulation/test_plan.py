@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from small_systems import built, exchange, labelled, run_plan, small_config
 
-from vitriblend import bundle, plan
+from vitriblend import Model, bundle, plan
+from vitriblend.analysis.runs import measure_run
 from vitriblend.config import load
 from vitriblend.errors import InputError, SimulationError
 from vitriblend.simulation import stopping
@@ -118,6 +119,38 @@ def test_a_cure_that_runs_out_of_steps_says_so(tmp_path):
     with pytest.raises(SimulationError, match="of 15 cross-links in 200 steps"):
         run_plan(config, tmp_path)
     assert state_file.load(next(tmp_path.rglob("equilibrate.npz"))).meta["costs"]
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+@pytest.mark.parametrize(
+    ("phi", "p", "empty"),
+    [(1, 0.1, {"correlation_tail", "loop_probability"}), (0.5, 0, {"k_nearest", "k_same_chain"})],
+)
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_edges_of_the_grid_are_simulated_and_measured(method, phi, p, empty, tmp_path):
+    config = small_config(method=method, grid={"phi": [phi], "p": [p]})
+    found = measure_run(run_plan(config, tmp_path)).estimates
+    assert (found["phi"].mean, found["p"].mean) == pytest.approx((phi, p), abs=0.01)
+    assert all(np.isnan(found[key].mean) for key in empty)
+    assert found["temperature"].mean == pytest.approx(1, abs=0.1)
+
+
+def test_each_run_carries_its_own_model():
+    boxes = {"chains": 30, "phi": [0.5], "p": [0.4], "compressed_p": 0.4}
+    jobs = plan.jobs(small_config(system={"stiffness": 1}, small_boxes=boxes)).values()
+    models = {job.run.series: job.model for job in jobs if job.run}
+    assert models["mixed"] == models["small"] == Model(stiffness=1)
+    assert models["compressed"] == Model(stiffness=1, density=0.85 * 1.02)
+    assert all(plan.Job.from_json(job.to_json()) == job for job in jobs)
+
+
+@pytest.mark.parametrize("stiffness", [-1, 1.5, 4])
+def test_built_angles_have_the_boltzmann_weight(stiffness):
+    bonds = np.diff(built([[2000, 20]], stiffness=stiffness).positions.reshape(-1, 20, 3), axis=1)
+    cosines = np.linspace(1 / (2 * 0.97**2) - 1, 1, 10001)  # with no overlap of second neighbours
+    expected = np.average(cosines, weights=np.exp(stiffness * cosines))
+    found = (bonds[:, 1:] * bonds[:, :-1]).sum(axis=2).mean() / 0.97**2
+    assert found == pytest.approx(expected, abs=0.01)
 
 
 def test_built_chains_have_the_size_of_the_melt():

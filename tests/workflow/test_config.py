@@ -66,6 +66,7 @@ def test_the_smallest_box_is_the_one_that_the_analysis_needs():
         ("grid: {phi: [.7, '0.3']}", "grid: {phi: [0.3, 0.7]}"),
         ("grid: {phi: 0.3}", "grid: {phi: [0.3]}"),
         ("grid:\n  phi: 0.3, 0.7", "grid: {phi: [0.3, 0.7]}"),
+        ("system: {stickers: {count: '5'}}", "system: {stickers: [2, 6, 10, 14, 18]}"),
         ("system: {stickers: [10, 2]}", "system: {stickers: [2, 10]}"),
         ("method: Paper", "method: paper"),
         ("name: 2026", "name: '2026'"),
@@ -133,8 +134,13 @@ def test_layers_go_from_the_working_folder_to_the_command_line(tmp_path):
         ("grid: {p: {start: 0.1, stop: 0.5, step: 0}}", "grid.p.step must be above 0"),
         ("grid: {p: {start: 0.1, stop: 0.5, step: 1e-12}}", "limit of 200 values"),
         ("grid: {p: {start: 0.5, stop: 0.1, step: 0.1}}", "grid.p.stop (0.1) is below"),
-        ("grid: {phi: [0.5, 50]}", "grid.phi must be above 0 and below 1, not 50"),
-        ("grid: {p: [-0.1]}", "grid.p must be above 0"),
+        ("grid: {phi: [0.5, 50]}", "grid.phi must be above 0 and at most 1, not 50"),
+        ("grid: {p: [-0.1]}", "grid.p must be at least 0"),
+        ("grid: {phi: [0.99]}", "30 vitrimer and 0 homopolymer chains"),
+        ("small_boxes: {phi: [1]}", "small_boxes.phi must be above 0 and below 1"),
+        ("system: {stickers: {count: 21}}", "system.stickers.count must be a number from 1 to 20"),
+        ("system: {stickers: {number: 5}}", "system.stickers.number is not a key"),
+        ("system: {stiffness: 11}", "system.stiffness must be at least -2 and at most 10"),
         ("grid: {p: [.nan]}", "grid.p must be a number"),
         ("grid: {p: []}", "grid.p has 0 values"),
         ("grid:\n  p: 0,5", "decimal point"),
@@ -170,6 +176,24 @@ def test_layers_go_from_the_working_folder_to_the_command_line(tmp_path):
 def test_refusals_name_their_cause(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         tiny_with(text)
+
+
+@pytest.mark.parametrize(
+    ("typed", "places", "warning"),
+    [
+        (8, [8], "one sticker, at bead 8. Write {count: 8} for that many stickers, or [8]"),
+        ("8", [8], "one sticker, at bead 8"),
+        ([8], [8], ""),
+        ({"count": 1}, [10], ""),
+        ("2 6", [2, 6], ""),
+        ([3, 7, 8], [3, 7, 8], "stickers 7 and 8 are neighbours on the chain"),
+    ],
+)
+def test_stickers_that_may_surprise_get_a_warning(typed, places, warning, capsys):
+    assert load(overrides={"system": {"stickers": typed}})["system"]["stickers"] == places
+    said = capsys.readouterr().err
+    assert warning in said
+    assert bool(said) == bool(warning)
 
 
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))

@@ -1,5 +1,6 @@
 """Measuring a user's LAMMPS data file, with optional files of positions and bonds."""
 
+import re
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -18,10 +19,12 @@ from vitriblend.analysis.readers.records import Record
 from vitriblend.analysis.readers.roles import Types
 from vitriblend.analysis.readers.sources import sources_of, with_first
 from vitriblend.analysis.readers.stored import network_beside
+from vitriblend.analysis.readers.text import first_lines
 from vitriblend.analysis.readers.timeline import Timeline
 from vitriblend.analysis.runs import frames_of, measure_run
 from vitriblend.analysis.survey import Survey, averaged
 from vitriblend.errors import InputError
+from vitriblend.storage import export
 from vitriblend.storage import trajectory as stored
 
 __all__ = ["Types", "measure_files"]
@@ -61,7 +64,10 @@ def measure_files(
     steps = np.array([moment.step for moment in timeline.moments])
     placed = np.array([moment.placed for moment in timeline.moments])
     linked = np.array([moment.bonds is not None for moment in timeline.moments])
-    survey = Survey(blend, links, averaged(len(steps), share), placed, linked)
+    measured = averaged(len(steps), share)
+    if skip is None and (first := _first_measured(data, steps)) is not None:
+        measured = steps >= first
+    survey = Survey(blend, links, measured, placed, linked)
     with closing(timeline.records()) as records:
         for positions, bonds in _progress(records, total=len(steps)):
             survey.add(positions, bonds)
@@ -69,6 +75,12 @@ def measure_files(
         _refuse_run_without_network(blend, positions)
     bond_files = timeline.bond_files if links.distance is None else others
     return survey.result(steps, timeline.stepped, bond_files, notes)
+
+
+def _first_measured(data: Path, steps: np.ndarray) -> int | None:
+    """The step from which the workflow averages, if these are the frames of an exported run."""
+    span = re.search(export.MEASURED.format(r"(\d+)", r"(\d+)"), first_lines(data)[0][1])
+    return int(span[1]) if span and int(span[1]) in steps and int(span[2]) == steps[-1] else None
 
 
 def _refuse_run_without_network(blend: Blend, last: Record | None) -> None:

@@ -31,7 +31,7 @@ def main(arguments: argparse.Namespace) -> int:
         states = (replace(state, **vars(frame)) for frame in run)
         frames, count = zip(run.log["step"], states, strict=True), len(run)
         steps = run.log["step"][measured_frames(run)]
-        remark = f" Measured from step {steps[0]} to step {steps[-1]}."
+        remark = export.MEASURED.format(steps[0], steps[-1])
     export.write_frames(out, tqdm(frames, total=count, unit="frame", leave=False, disable=None))
     export.write_network(out, state, model, remark)
     files = shlex.join(str(out / name) for name in (export.DATA, export.FRAMES, export.BONDS))

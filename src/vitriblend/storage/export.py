@@ -11,6 +11,7 @@ from vitriblend.storage import archive, lammps_data
 from vitriblend.storage.state import State
 
 DATA, DECK, FRAMES, BONDS = "blend.data", "in.lammps", "frames.dump", "bonds.dump"
+MEASURED = " Measured from step {} to step {}."  # ends the title of a run's data file
 
 
 def write_network(folder: Path, state: State, model: Model, remark: str = "") -> None:
