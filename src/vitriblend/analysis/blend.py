@@ -54,19 +54,18 @@ class Blend:
     def at(self, positions: Record | None, bonds: Record | None) -> Frame:
         """The next frame, with the latest bonds given. Without positions, it has the system's."""
         if bonds and bonds.bonds:
-            types = bonds.types
-            if types is None and positions and self._relabels(positions):
-                types = positions.types
-            self._follow(bonds.where, bonds.bonds, types, whole=bonds.types is not None)
+            self._follow(bonds.where, bonds.bonds, bonds.types)
         record = positions or bonds
         if record is None or record.coordinates is None:
             return self._placed(self.system.coordinates)
         mismatch = f"{record.where} does not match {bonds.where if bonds else self.system.name}"
-        if self._relabels(record):
-            raise InputError(
-                f"{mismatch}: the atom types make other chains the vitrimer. "
-                "If types change with time, give each frame's bonds too"
-            )
+        if record.types is not None and not np.array_equal(record.types, self._types):
+            marked = self.roles.marked(self._chains, record.types)
+            if (marked != self.roles.marked(self._chains, self._types))[self._frame.polymer].any():
+                raise InputError(
+                    f"{mismatch}: the atom types make other chains the vitrimer. "
+                    "If types change with time, give each frame's bonds too"
+                )
         lengths = self._lengths(record.coordinates, self._chains.bonds)
         if (lengths > self._limit(lengths, self._longest)).any():
             first, second = self.system.ids[self._chains.bonds[lengths.argmax()]]
@@ -79,13 +78,6 @@ class Blend:
             stretched = self._lengths(record.coordinates, self._links) > self._too_long
             self.limits.stretched = max(self.limits.stretched, stretched.sum())
         return self._placed(record.coordinates)
-
-    def _relabels(self, record: Record) -> bool:
-        """Whether the record's atom types make other chains the vitrimer than are so now."""
-        if record.types is None or np.array_equal(record.types, self._types):
-            return False
-        now, then = (self.roles.marked(self._chains, t) for t in (self._types, record.types))
-        return bool((now != then)[self._frame.polymer].any())
 
     def parted(self, coordinates: Coordinates) -> int:
         """How many of the system's own cross-links are apart at these positions."""
@@ -119,13 +111,13 @@ class Blend:
         linking, atoms = np.isin(bonds.types, self.roles.crosslink), len(self._types)
         return distinct(bonds.pairs[~linking], atoms), distinct(bonds.pairs[linking], atoms)
 
-    def _follow(self, where: str, bonds: Bonds, types: np.ndarray | None, whole: bool) -> None:
-        """Adopt a frame's bonds, and any types. `whole` says that every bond is listed."""
+    def _follow(self, where: str, bonds: Bonds, types: np.ndarray | None) -> None:
+        """Adopt a frame's bonds. `types` comes only with a data file, which lists every bond."""
         backbone, links = self._split(bonds)
         sticker = self._sticker
         if types is not None:
             self._types = types
-        if not whole and self._leaves_out_the_backbone(where, backbone):
+        elif self._leaves_out_the_backbone(where, backbone):
             backbone = self._own.bonds
         moved = not np.array_equal(backbone, self._chains.bonds)
         if moved or not np.array_equal(sticker, self._sticker):
