@@ -5,8 +5,7 @@ ARGS ?=
 
 BIN := .venv/bin
 RUN := $(BIN)/vitriblend run --preset '$(PRESET)' $(if $(CORES),--cores $(CORES))
-VALIDATION := benchmarks/validate.py
-BENCHMARKS := $(filter-out $(VALIDATION) benchmarks/_%,$(wildcard benchmarks/*.py))
+BENCHMARKS := $(filter-out benchmarks/validate% benchmarks/_%,$(wildcard benchmarks/*.py))
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command 'make pins' --group build
 
@@ -18,7 +17,8 @@ run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comp
 setup: .venv/.installed ## only set up .venv
 
 figures: setup ## redraw the published figures from data/; ARGS=--publish also copies them to docs/
-	@$(BIN)/python data/redraw.py $(if $(CORES),--cores $(CORES)) $(ARGS)
+	@$(BIN)/python data/redraw.py $(patsubst %,--preset %,$(filter-out quick,$(PRESET))) \
+		$(if $(CORES),--cores $(CORES)) $(ARGS)
 
 report: run ## write results/<preset>/report.html
 	$(RUN) --report 'results/$(PRESET)/report.html' $(ARGS)
@@ -46,8 +46,8 @@ test-slurm: .venv/.installed-dev ## test the SLURM profile on a private single-n
 benchmark: setup ## run the benchmarks
 	set -e; for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python $$script; done
 
-validate: .venv-validate/.installed ## compare the methods, and the authors' code (Python 3.12+)
-	.venv-validate/bin/python $(VALIDATION) $(ARGS)
+validate: .venv-validate/.installed ## compare the kernel with LAMMPS's styles, and the authors' code (Python 3.12+)
+	.venv-validate/bin/python benchmarks/validate.py $(ARGS)
 
 pins: setup ## bring envs/ into line with pyproject.toml; ARGS=--upgrade moves every pin
 	$(PIN) $(ARGS) --output-file envs/requirements.txt

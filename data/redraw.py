@@ -52,11 +52,13 @@ def copied_to(results: Path) -> dict[str, str]:
 def is_users(results: Path, stored: dict[str, str]) -> bool:
     """Whether the folder holds anything but the stored runs, and what was drawn from them."""
     copied = copied_to(results)
-    return any(
-        checksum(results / name) not in (stored.get(name), copied.get(name))
-        for name in files_in(results)
-        if not copied or name in stored or Path(name).parts[0] in SIMULATED
-    )
+    for name in files_in(results):
+        if known := {stored.get(name), copied.get(name)} - {None}:
+            if checksum(results / name) not in known:
+                return True
+        elif not copied or Path(name).parts[0] in SIMULATED:
+            return True
+    return False
 
 
 def lay_out(preset: str) -> Path:
