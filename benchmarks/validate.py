@@ -1,6 +1,6 @@
-"""Shows what the speed changes: between the force paths, and against MC-exchange.
+"""Checks of the engine that are too long for the tests.
 
-    validate.py [forces] [rates]
+    validate.py [forces] [rates] [pressure] [stiffness]
 
 Each comparison prints both values, their difference in standard errors, and whether that is
 within three. A difference is a finding, so it does not fail the run.
@@ -15,7 +15,7 @@ from _force_paths import REPLICAS, compare
 from _networks import MODEL, PAPER, paper_sized_network
 from tabulate import tabulate
 
-from vitriblend import Simulation
+from vitriblend import Model, Observer, Simulation
 from vitriblend.analysis.statistics import estimate
 from vitriblend.simulation.network import Network
 
@@ -75,8 +75,59 @@ def rates() -> None:
     print(tabulate(table, ["", "paper", "MC-exchange", "error", "sigmas", ""], floatfmt=".3g"))
 
 
+def pressure() -> None:
+    """The barostat against three fixed volumes, which give the density and the bulk modulus."""
+    model, step = Model(stiffness=1.5), 1.03
+    blend = Simulation(model, chains=30, phi=0.5)
+    blend.cure(0.6)
+    blend.run(20_000)
+    start, pressures = blend.state, []
+    for factor in step ** np.array([1 / 3, 0, -1 / 3]):
+        state = replace(start, box=start.box * factor, positions=start.positions * factor)
+        log = Simulation.of(model, state).run(100_000, log_every=50)
+        pressures.append(estimate(log.pressure[100:]))
+    low, middle, high = pressures
+    modulus, error = np.array([high.mean - low.mean, np.hypot(high.error, low.error)])
+    modulus, error = modulus / (2 * np.log(step)), error / (2 * np.log(step))
+    density = blend.run(1_000_000, pressure=middle.mean, log_every=200).density.to_numpy()
+    volume = len(start.positions) / density
+    mean, spread = estimate(volume), estimate((volume - volume.mean()) ** 2)
+    held = np.array([density.mean(), mean.mean / spread.mean])
+    errors = held * [mean.error / mean.mean, spread.error / spread.mean]
+    errors = np.hypot(errors, [model.density * middle.error / modulus, error])
+    rows = zip(("density", "bulk modulus"), held, (model.density, modulus), errors, strict=True)
+    print(f"\n30 stiff chains at phi = 0.5, p = 0.6, and a pressure of {middle.mean:.3f}\n")
+    table = [[*row, *judged(row[1] - row[2], row[3])] for row in rows]
+    print(tabulate(table, ["", "barostat", "fixed volume", "error", "sigmas", ""], floatfmt=".4g"))
+
+
+class Size(Observer):
+    def observe(self, now) -> None:
+        self.sums["size"] = np.append(self.sums.get("size", []), squared_size(now.state))
+
+
+def squared_size(state) -> float:
+    chains = state.positions.reshape(len(state.vitrimer), -1, 3)
+    return np.square(chains[:, -1] - chains[:, 0]).sum(axis=1).mean()
+
+
+def stiffness() -> None:
+    """The chains' squared end-to-end distance in a new box, and after it has relaxed."""
+    table = []
+    for kappa in (-0.4, 1.0, 2.3):
+        new = Simulation(Model(stiffness=kappa), chains=1000, phi=0)
+        melt = Simulation(Model(stiffness=kappa), chains=60, phi=0)
+        melt.equilibrate(50_000)
+        sizes = melt.attach(Size(1000))
+        melt.equilibrate(150_000)
+        relaxed = estimate(sizes.sums["size"])
+        table.append([kappa, squared_size(new.state), relaxed.mean, relaxed.error])
+    print("\nSquared end-to-end distance of chains of 20 beads\n")
+    print(tabulate(table, ["stiffness", "new", "relaxed", "error"], floatfmt=".1f"))
+
+
 if __name__ == "__main__":
-    parts = {"forces": forces, "rates": rates}
+    parts = {"forces": forces, "rates": rates, "pressure": pressure, "stiffness": stiffness}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown part {unknown.pop()}: choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

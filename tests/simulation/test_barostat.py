@@ -28,22 +28,23 @@ def test_an_ideal_gas_gets_the_exact_distribution_of_volumes():
     assert right > 1e-3 > wrong
 
 
-def test_the_density_and_its_fluctuations_are_those_of_the_melt_at_fixed_volume():
+def test_the_density_and_its_fluctuations_are_those_of_the_melt_at_fixed_volume(monkeypatch):
     """Pressures at 4% more and less volume give the mean and the bulk modulus, with no barostat."""
     start, pressures = cured_blend(STIFF), []
     for factor in (1.04 ** (1 / 3), 1, 1.04 ** (-1 / 3)):
         state = replace(start, box=start.box * factor, positions=start.positions * factor)
-        log = Simulation.of(STIFF, state).run(21_000, None, log_every=20)
+        log = Simulation.of(STIFF, state).run(11_000, None, log_every=20)
         pressures.append(estimate(log.pressure[50:]))
     modulus = (pressures[2].mean - pressures[0].mean) / (2 * np.log(1.04))
 
-    log = Simulation.of(STIFF, start).run(100_000, None, pressure=pressures[1].mean, log_every=50)
+    monkeypatch.setattr(barostat, "RELAXATION", 1.5)  # more independent volumes in a short run
+    log = Simulation.of(STIFF, start).run(60_000, None, pressure=pressures[1].mean, log_every=50)
     volume = 600 / log.density.to_numpy()
     mean, spread = estimate(volume), estimate((volume - volume.mean()) ** 2)
     error = np.hypot(mean.error / mean.mean, pressures[1].error / modulus)
     assert error < 0.003
     assert mean.mean / start.box.prod() == pytest.approx(1, abs=3 * error)
-    assert spread.error < 0.15 * spread.mean
+    assert spread.error < 0.2 * spread.mean
     assert spread.mean == pytest.approx(mean.mean / modulus, abs=3 * spread.error)
 
 

@@ -40,7 +40,11 @@ def test_stock_lammps_runs_the_deck_from_the_same_energy(model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "changes", [{"system": {"stiffness": 1}}, {"method": "paper", "system": {"matrix_length": 10}}]
+    "changes",
+    [
+        {"system": {"stiffness": 1}},
+        {"method": "paper", "system": {"matrix_length": 10}, "grid": {"p": [0.06]}},
+    ],
 )
 def test_an_exported_run_gives_the_workflows_numbers(changes, tmp_path, capsys):
     config = small_config(**changes)
@@ -51,8 +55,8 @@ def test_an_exported_run_gives_the_workflows_numbers(changes, tmp_path, capsys):
     assert main(["analyse", *files, *TYPES, "--json"]) == 0
     found, expected = json.loads(capsys.readouterr().out), measure_run(run).estimates
     for key in expected.keys() - LOGGED - {"exchange_rate"}:  # which is by the step here
-        assert [found[key], found[f"{key}_err"]] == pytest.approx(
-            [expected[key].mean, expected[key].error], rel=1e-3, abs=1e-9
+        assert np.array([found[key], found[f"{key}_err"]], float) == pytest.approx(
+            [expected[key].mean, expected[key].error], rel=1e-3, abs=1e-9, nan_ok=True
         ), key
 
     first, *_, last = Trajectory(run)

@@ -124,7 +124,7 @@ def test_a_cure_that_runs_out_of_steps_says_so(tmp_path):
 @pytest.mark.parametrize("method", ["fast", "paper"])
 @pytest.mark.parametrize(
     ("phi", "p", "empty"),
-    [(1, 0.1, {"correlation_tail", "loop_probability"}), (0.5, 0, {"k_nearest", "k_same_chain"})],
+    [(1, 0.03, {"correlation_tail", "loop_probability"}), (0.5, 0, {"k_nearest", "k_same_chain"})],
 )
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_the_edges_of_the_grid_are_simulated_and_measured(method, phi, p, empty, tmp_path):
