@@ -10,6 +10,7 @@ from theory import printed
 
 from vitriblend.errors import ConvergenceError
 from vitriblend.theory import Blend, FreeEnergy, Hull, PhaseDiagram, coexistence, exp, families
+from vitriblend.theory.errata import chi_at_zero_conversion
 
 
 @pytest.mark.parametrize("stickers", [3, 30, 1000])
@@ -110,6 +111,16 @@ def test_a_two_phase_region_far_narrower_than_the_grid():
     assert PhaseDiagram(Blend(20, 20, 5, last_k * (1 + 1e-6))).lowest is None
 
 
+@pytest.mark.parametrize("beyond", [-1e-12, 1e-12])
+def test_a_plait_point_that_is_just_leaving_the_diagram(beyond):
+    chi = chi_at_zero_conversion(Blend.polystyrene(500, 50))
+    nearby, leaving = (
+        PhaseDiagram(Blend.polystyrene(500, 50, chi=chi * (1 + step))) for step in (-1e-6, beyond)
+    )
+    assert leaving.lowest.p < 1e-9
+    assert leaving.onset(0.3) == pytest.approx(nearby.onset(0.3), rel=1e-4)
+
+
 def regular_solution(with_matrix, between):
     """Three species of one size: with s = r = 1, the ideal terms are those of mixing them."""
 
@@ -167,8 +178,16 @@ def test_a_failure_to_converge_is_raised(monkeypatch):
         PhaseDiagram(Blend(20, 20, 5, 0.48)).at(0.3, 0.8)
 
 
+def test_a_family_is_found_without_either_of_its_ends(monkeypatch):
+    blend = Blend.polystyrene(500, 50, chi=1)
+    expected = PhaseDiagram(blend).at(0.5, 0.5).dilute.log_phi
+    monkeypatch.setattr(families, "edge_tie_lines", lambda energy: [])
+    assert PhaseDiagram(blend).at(0.5, 0.5).dilute.log_phi == pytest.approx(expected)
+
+
 def test_a_missed_family_is_never_called_stable(monkeypatch):
     monkeypatch.setattr(families, "edge_tie_lines", lambda energy: [])
+    monkeypatch.setattr(families, "_cloud_point", lambda surface, state: None)
     diagram = PhaseDiagram(Blend.polystyrene(500, 50, chi=1))
     for p in 0, 0.5, 1:
         with pytest.raises(ConvergenceError, match="unstable"):

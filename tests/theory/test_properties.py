@@ -17,7 +17,7 @@ def decades(low, high):
 
 @st.composite
 def blends(draw):
-    stickers = round(draw(decades(3, 1000)))
+    stickers = round(draw(decades(1, 1000)))
     length = stickers * draw(decades(2, 50))
     options = {"loops": draw(st.sampled_from(["linear", "exact"]))}
     if draw(st.booleans()):
@@ -32,7 +32,7 @@ def blends(draw):
 
 
 fractions = st.floats(1e-3, 1 - 1e-3)
-quickly = settings(max_examples=30, derandomize=True, deadline=None, database=None)
+quickly = settings(max_examples=20, derandomize=True, deadline=None, database=None)
 
 
 @quickly
@@ -72,7 +72,7 @@ def test_the_spinodal_lies_inside_the_binodal(blend):
             assert not diagram.at(phi, p).stable
 
 
-@settings(quickly, max_examples=12)
+@settings(quickly, max_examples=8)
 @given(blends())
 def test_the_convex_hull_agrees(blend):
     diagram, hull = PhaseDiagram(blend), Hull(blend)

@@ -10,7 +10,7 @@ from vitriblend.errors import ConvergenceError
 from vitriblend.theory.coexistence import correct, length, scale
 from vitriblend.theory.free_energy import FreeEnergy
 from vitriblend.theory.jets import log_fraction
-from vitriblend.theory.spinodal import Array, root, soft_direction
+from vitriblend.theory.spinodal import Array, is_flat, root, soft_direction
 
 # Tie-lines are solved down to SHORTEST. Below it, their length goes as t and their centre's shift
 # as t^2, with an error of SHORTEST^3. One of length POINT stands for the plait point itself.
@@ -70,10 +70,13 @@ def opening_at(energy: FreeEnergy, plait: Array) -> tuple[Array, Node]:
     """The two shortest tie-lines at a plait point, which lie along the soft direction."""
     soft = soft_direction(energy, *plait)
     centre, way = np.tile(plait, 2), np.concatenate([-soft, soft]) * np.copysign(0.5, soft[0])
-    return centre + POINT * way, solved(energy, centre + SHORTEST * way, way)
+    for span in SHORTEST / 8.0 ** np.arange(4):  # the whole region may be narrower than SHORTEST
+        if node := correct(energy, centre + span * way, way):
+            return centre + POINT * way, node
+    raise lost(centre)
 
 
-def follow(energy: FreeEnergy, node: Node, plaits: list[Array]) -> Iterator[Array]:
+def follow(energy: FreeEnergy, node: Node) -> Iterator[Array]:
     """Tie-lines from this one on, until a species runs out or they close at a plait point."""
     yield node[0]
     step = 0.03
@@ -81,7 +84,7 @@ def follow(energy: FreeEnergy, node: Node, plaits: list[Array]) -> Iterator[Arra
         line, tangent = node
         span, opening = line[2:] - line[:2], tangent[2:] - tangent[:2]
         if span @ opening < 0:  # never step through a plait point
-            if length(line) < 10 * SHORTEST and (closing := _closing(energy, line, plaits)):
+            if length(line) < 10 * SHORTEST and (closing := _closing(energy, line)):
                 yield from closing
                 return
             step /= max(1.0, -step * float(span @ opening) / (0.7 * length(line) ** 2))
@@ -103,6 +106,8 @@ def follow(energy: FreeEnergy, node: Node, plaits: list[Array]) -> Iterator[Arra
         yield ahead[0]
         if np.any(most_of_each(energy, ahead[0]) < np.minimum(most_of_each(energy, line), ABSENT)):
             return
+        if is_flat(energy, ahead[0][::2], ahead[0][1::2]).all():
+            return
         node, step = ahead, min(step * min(2.0, 0.15 / (bend + 1e-9)), _longest_step(ahead[0]))
     raise lost(node[0])
 
@@ -116,14 +121,17 @@ def _longest_step(line: Array) -> float:
     return 0.5 if np.min(abs(line[1::2])) < 40 else 2.0
 
 
-def _closing(energy: FreeEnergy, line: Array, plaits: list[Array]) -> list[Array]:
-    """The last two tie-lines of a family that is about to close, if a plait point is there."""
-    for plait in plaits:
-        if np.linalg.norm((line[:2] + line[2:]) / 2 - plait) < length(line):
-            point, (shortest, _) = opening_at(energy, plait)
-            same_way = (line[2:] - line[:2]) @ (shortest[2:] - shortest[:2]) > 0
-            return [np.roll(last, 0 if same_way else 2) for last in (shortest, point)]
-    return []
+def _closing(energy: FreeEnergy, line: Array) -> list[Array]:
+    """The last two tie-lines of a family that is about to close at a plait point."""
+    centre = (line + np.roll(line, 2)) / 2
+    share = min(SHORTEST / length(line), 0.5)
+    node = correct(energy, centre + share * (line - centre), line - centre)
+    if node is None:
+        return []
+    shortest, share = node[0], length(node[0]) / length(line)
+    middle = (shortest + np.roll(shortest, 2)) / 2
+    plait = middle + (middle - centre) * share**2 / (1 - share**2)
+    return [shortest, plait + (shortest - middle) * POINT / length(shortest)]
 
 
 def _turning_points(energy: FreeEnergy, start: Node, end: Node) -> list[Array]:

@@ -9,10 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vitriblend.errors import ConvergenceError
-from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import log_fraction
-from vitriblend.theory.spinodal import STEP, Array
+from vitriblend.theory.free_energy import FreeEnergy, precisely
+from vitriblend.theory.jets import Number, log_fraction
+from vitriblend.theory.spinodal import STEP, Array, stability
 
 # Tie-line lengths, in logits. Below SHORT only `_integrated` is accurate, and up to INTEGRABLE it
 # is the fallback for `_differences`.
@@ -39,6 +38,9 @@ def correct(energy: FreeEnergy, guess: Array, normal: Array) -> tuple[Array, Arr
     found = _newton(_differences, energy, guess, normal) if length(guess) >= SHORT else None
     if found is None and length(guess) < INTEGRABLE:
         found = _newton(_integrated, energy, guess, normal)
+    if found is None:  # as when one chain is a million times as long as the other
+        with precisely(energy, guess) as (precise, start):
+            found = _newton(_differences, precise, start, normal)
     return found
 
 
@@ -49,44 +51,65 @@ def _newton(
     line: Array,
     normal: Array,
 ) -> tuple[Array, Array] | None:
-    units = scale(line)
-    matrix, sides = np.empty((4, 4)), np.zeros((4, 2))
+    units = scale(line.astype(float))
+    matrix, sides = np.empty((4, 4), line.dtype), np.zeros((4, 2), line.dtype)
     matrix[3], sides[3, 1] = normal * units, 1.0
     for iteration in range(12):
         sides[:3, 0], jacobian = conditions(energy, line)
         matrix[:3] = jacobian * units
         rows = np.max(abs(matrix), axis=1, keepdims=True)
         try:
-            move, tangent = np.linalg.solve(matrix / rows, sides / rows).T
-        except np.linalg.LinAlgError:
+            move, tangent = _solve(matrix / rows, sides / rows).T
+        except (np.linalg.LinAlgError, ZeroDivisionError):
             return None
         size = np.max(abs(move))
         if not size < 1:
             return None
         line = line - move * units
         if size < (TOLERANCE if iteration < 8 else ROUNDING_FLOOR):
-            return line, tangent * units / np.linalg.norm(tangent)
+            tangent = tangent.astype(float)
+            return line.astype(float), tangent * units / np.linalg.norm(tangent)
     return None
 
 
-def three_phases(energy: FreeEnergy, corners: Array) -> Array:
-    """Three phases with one tangent plane, as rows of (x, y), from a guess at them."""
-    for _ in range(200):
-        first, to_second = _differences(energy, corners[[0, 1]].ravel())
-        second, to_third = _differences(energy, corners[[0, 2]].ravel())
-        jacobian = np.zeros((6, 6))
-        jacobian[:3, :4], jacobian[3:, [0, 1, 4, 5]] = to_second, to_third
-        try:
-            move = np.linalg.solve(jacobian, np.concatenate([first, second])).reshape(3, 2)
-        except np.linalg.LinAlgError:
-            break
-        size = np.max(abs(move) / scale(corners))
-        corners = corners - move / max(1.0, 2 * size)
-        if size < TOLERANCE:
-            if min(length(corners[[i - 1, i]].ravel()) for i in range(3)) > 1e-3:
-                return corners
-            break
-    raise ConvergenceError("three phases coexist in this blend, and they did not converge.")
+def _solve(matrix: Number, sides: Number) -> Number:
+    if matrix.dtype == float:
+        return np.linalg.solve(matrix, sides)
+    return np.array(matrix[0, 0].context.inverse(matrix.tolist()).tolist()) @ sides
+
+
+@np.errstate(all="ignore")
+def coexisting(energy: FreeEnergy, phases: Array) -> Array | None:
+    """Two or three distinct phases with one tangent plane, as rows of (x, y), from a rough guess.
+
+    Newton's steps are the shortest that serve, and keep each phase outside the spinodal.
+    """
+    count = len(phases)
+    for _ in range(300):
+        sides, jacobian = np.empty((count - 1, 3)), np.zeros((count - 1, 3, count, 2))
+        for i in range(1, count):
+            sides[i - 1], pair = _differences(energy, phases[[0, i]].ravel())
+            jacobian[i - 1][:, [0, i]] = pair.reshape(3, 2, 2)
+        units = scale(phases)
+        matrix = (jacobian * units).reshape(sides.size, -1)
+        rows = np.max(abs(matrix), axis=1) + 1e-300
+        move = np.linalg.lstsq(matrix / rows[:, None], sides.ravel() / rows, 1e-30)[0].reshape(
+            -1, 2
+        )
+        size = np.max(abs(move))
+        if size < ROUNDING_FLOOR:
+            phases = phases - move * units
+            apart = min(length(phases[[i - 1, i]].ravel()) for i in range(count))
+            return phases if apart > 1e-3 else None
+        move *= units / max(1.0, 2 * size)
+        convex = stability(energy, *phases.T) > 0
+        for _ in range(8):
+            crossing = convex & (stability(energy, *(phases - move).T) <= 0)
+            if not crossing.any():
+                break
+            move[crossing] /= 4
+        phases = phases - move
+    return None
 
 
 def _differences(energy: FreeEnergy, line: Array) -> tuple[Array, Array]:

@@ -30,6 +30,10 @@ class PhaseDiagram:
     @cached_property
     def plaits(self) -> list[Phase]:
         """The plait points in order of p, without any that lie inside another two-phase region."""
+        if self._plaits is None:
+            ends = (line for family in self._solved[0] for line in family.lines[[0, -1]])
+            closed = [(line[:2] + line[2:]) / 2 for line in ends if length(line) < 2 * POINT]
+            return [Phase(*point.tolist()) for point in sorted(closed, key=lambda at: at[1])]
         kept = [point for point in self._plaits if self._surface.is_stable(point)]
         return [Phase(*point.tolist()) for point in kept]
 
@@ -130,8 +134,12 @@ class PhaseDiagram:
         return spinodal.curves(self.energy)
 
     @cached_property
-    def _plaits(self) -> list[Array]:
-        return sorted(spinodal.plait_points(self.energy, self._spinodal), key=lambda at: at[1])
+    def _plaits(self) -> list[Array] | None:
+        """None if the spinodal bends too sharply to find them on it. Tie-lines then lead there."""
+        try:
+            return sorted(spinodal.plait_points(self.energy, self._spinodal), key=lambda at: at[1])
+        except ConvergenceError:
+            return None
 
     @cached_property
     def _surface(self) -> Surface:
@@ -140,4 +148,4 @@ class PhaseDiagram:
     @cached_property
     def _solved(self) -> tuple[list[Branch], list[Array]]:
         """The stable families of tie-lines, and the corners of the three-phase triangles."""
-        return stable_families(self._surface, self._plaits)
+        return stable_families(self._surface, self._spinodal, self._plaits or [])

@@ -11,13 +11,17 @@ the edges are differentiated on paper, so a phase with phi = 1e-5000 loses no di
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from vitriblend.errors import InputError
 from vitriblend.theory.jets import Jet, Number, exp, log, log_fraction
 
+DIGITS = 60
 Triple = tuple[Number, Number, Number]  # homopolymer, free, bonded
 
 
@@ -77,7 +81,7 @@ class FreeEnergy:
             h = h + self.excess(log_backbone, conversion)
 
         osmotic = backbone * h.d1
-        shared, crowding, tilt = h.value + h.d1, weight * matrix + osmotic, h.d2 + per_link - 1
+        shared, crowding, tilt = h.value + h.d1, osmotic - weight * phi, h.d2 + per_link - 1
         potentials = (
             weight * (log_matrix + phi) - osmotic,
             log_free + shared - p * tilt - self.free_volume * crowding,
@@ -110,3 +114,13 @@ class FreeEnergy:
             )
         )
         return Local(potentials, change(1.0, 0.0), change(0.0, 1.0), stability)
+
+
+@contextmanager
+def precisely(energy: FreeEnergy, logits: Number) -> Iterator[tuple[FreeEnergy, Number]]:
+    """A free energy and an array of logits in DIGITS digits, for where doubles cancel."""
+    import mpmath  # slow to import, and few blends need it
+
+    with mpmath.workdps(DIGITS):
+        numbers = {name: mpmath.mpf(v) for name, v in vars(energy).items() if name != "excess"}
+        yield replace(energy, **numbers), np.array([mpmath.mpf(t) for t in logits.tolist()])

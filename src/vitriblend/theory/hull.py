@@ -37,7 +37,10 @@ class Hull:
         axis = np.array([-EDGE, *2 * np.log(np.tan(angles)), EDGE])  # finer towards the edges
         grid = np.column_stack([logits.ravel() for logits in np.meshgrid(axis[1:], axis)])
         self._surface = Surface.of(self._energy, np.vstack([[-EDGE, 0], grid]))
-        hull = ConvexHull(np.column_stack([*self._surface.amounts[1:], self._surface.values]))
+        # Qhull needs three coordinates of about one size.
+        self._units = np.max(abs(np.vstack([self._surface.amounts[1:], self._surface.values])), 1)
+        raised = np.column_stack([*self._surface.amounts[1:], self._surface.values])
+        hull = ConvexHull(raised / self._units, qhull_options="Qt Q12")
         lower = hull.equations[:, 2] < -1e-9
         self._planes, self._corners = hull.equations[lower], hull.simplices[lower]
         self._phases = np.array([1, 2, 2, 3])[
@@ -57,7 +60,7 @@ class Hull:
     def at(self, phi: float, p: float) -> Facet:
         """The face under a blend."""
         feed = logit(checked("phi", phi, 0, 1)), logit(checked("p", p, 0, 1))
-        _, free, bonded = np.exp(self._energy.log_amounts(*feed))
+        free, bonded = np.exp(self._energy.log_amounts(*feed))[1:] / self._units[:2]
         heights = -(self._planes @ [free, bonded, 0, 1]) / self._planes[:, 2]
         return self._facet(int(np.argmax(heights)))
 

@@ -2,6 +2,7 @@
 
 The libraries for this take longer to import or compile than a whole diagram takes to solve.
 Coefficients may be floats or arrays, real or complex: a complex step gives third derivatives.
+They may also be mpmath's numbers, whose `context` has their functions.
 """
 
 from __future__ import annotations
@@ -94,7 +95,7 @@ def exp(x: Number) -> Number:
     if isinstance(x, Jet):
         value = exp(x.value)
         return x.chain(value, value, value)
-    return math.exp(x) if isinstance(x, float) else np.exp(x)
+    return math.exp(x) if isinstance(x, float) else getattr(x, "context", np).exp(x)
 
 
 def log(x: Number) -> Number:
@@ -102,13 +103,15 @@ def log(x: Number) -> Number:
     if isinstance(x, Jet):
         slope = 1 / x.value
         return x.chain(log(x.value), slope, -slope * slope)
-    return math.log(x) if isinstance(x, float) else np.log(x)
+    return math.log(x) if isinstance(x, float) else getattr(x, "context", np).log(x)
 
 
 def log_fraction(logit: Number) -> Number:
     """log(x) from log(x / (1 - x)), with full precision at both ends."""
     if isinstance(logit, float):
         return min(logit, 0.0) - math.log1p(math.exp(-abs(logit)))
+    if hasattr(logit, "context"):
+        return min(logit, 0.0) - logit.context.log1p(exp(-abs(logit)))
     if np.iscomplexobj(logit):  # a complex step, so first order in the imaginary part is exact
         return log_fraction(logit.real) + 1j * logit.imag * exp(log_fraction(-logit.real))
     return -np.logaddexp(0.0, -logit)

@@ -17,6 +17,7 @@ Array = NDArray[np.float64]
 STEP = 1e-30  # of a complex-step derivative, which subtracts nothing and so is exact
 # A grid of logits, 0.09 apart in the middle, that reaches fractions of 1e-17 at the ends.
 AXIS = 3 * np.sinh(np.linspace(-3.3, 3.3, 221))
+FLAT = 1e-9  # of the ideal chains' stability, so that rounding leaves about seven digits
 
 
 def root(function: Callable[[float], float], low: float, high: float) -> float:
@@ -32,6 +33,16 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
 def stability(energy: FreeEnergy, x: Number, y: Number) -> Number:
     """Zero on the spinodal, and negative just inside it."""
     return energy.local(x, y).stability
+
+
+def is_flat(energy: FreeEnergy, x: Number, y: Number) -> Number:
+    """Whether the stability is zero all around a state, so that rounding would decide its sign.
+
+    That happens where a plait point leaves the diagram. For some whole numbers of stickers it sits
+    exactly in the corner phi = 0, p = 1, where a chain has just enough bonds to gel.
+    """
+    sizes = np.abs([stability(energy, x, y), *_gradient(energy, np.array([x, y]))])
+    return np.max(sizes, axis=0) < FLAT * np.exp(log_fraction(-x)) / energy.stickers
 
 
 def scan(function: Callable[[Number], Number]) -> Array:
@@ -83,7 +94,9 @@ def curves(energy: FreeEnergy) -> list[Array]:
         for rounding in np.floor, np.ceil:
             index = rounding(np.round(2 * np.asarray(contour)) / 2).astype(int)
             ends.append(np.array([x[index[:, 0]], y[index[:, 1]]]))
-        found.append(_onto_spinodal(energy, *ends).T)
+        curve = _onto_spinodal(energy, *ends)
+        if not is_flat(energy, *curve).all():
+            found.append(curve.T)
     return found
 
 
@@ -136,10 +149,10 @@ def plait_points(energy: FreeEnergy, spinodal: list[Array]) -> list[Array]:
         turns = np.where(np.sum(soft[:, 1:] * soft[:, :-1], axis=0) < 0, -1, 1)
         soft[:, 1:] *= np.cumprod(turns)
         slope, size = _slope(energy, curve.T, soft)
-        for i, j in pairwise(range(len(curve))):
-            if (slope[i] < 0) != (slope[j] < 0) and max(size[i], size[j]) > 1e-9:
+        for i, j in pairwise(np.flatnonzero(~is_flat(energy, *curve.T))):
+            if j == i + 1 and (slope[i] < 0) != (slope[j] < 0) and max(size[[i, j]]) > 1e-9:
                 found.append(_plait_between(energy, curve[i], curve[j], soft[:, i]))
-    return found
+    return [plait for plait in found if not is_flat(energy, *plait)]
 
 
 def _gradient(energy: FreeEnergy, point: Array) -> list[Number]:
