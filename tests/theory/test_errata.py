@@ -138,3 +138,15 @@ def test_an_exchange_leaves_the_wca_energy_as_it_was():
     as_printed = spring(1.1) + wca(1.1) - spring(0.97) - wca(0.97)
     assert exchange_energy_error(0.97, 1.1) == pytest.approx(as_printed - true)
     assert as_printed - true < -1
+
+
+def test_the_loop_probability_needs_the_sites_of_its_own_sphere():
+    def k(spacing, sites):
+        """4 P N / (s x) for a Gaussian strand, whose squared span is a chi-square of 3 degrees."""
+        share = mp.gammainc(1.5, 0, 1.5 * 1.92**2 / (spacing * 0.96**2), regularized=True)
+        return float(4 * share * spacing / sites)
+
+    in_sphere, exact = 4 / 3 * math.pi * 1.92**3 / SITE, gaussian_k(400, SITE, SITE)
+    assert k(400, in_sphere) == pytest.approx(exact, rel=0.01)
+    assert k(400, 10) == pytest.approx(2.5 * exact, rel=0.01)
+    assert 4 * 0.3 * 4 / in_sphere == pytest.approx(0.19, abs=0.005)
