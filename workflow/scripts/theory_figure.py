@@ -5,5 +5,9 @@ from vitriblend.theory import Blend
 
 with logged(snakemake.log[0]):
     rows, options = read(snakemake.input[0]).to_dict("records"), snakemake.params.get("blend")
-    title = Blend.from_options(options).describe() if options else "Equal chain lengths"
-    style.save(getattr(theory, snakemake.params.figure)(rows, title), snakemake.output)
+    if snakemake.params.figure == "phase_diagram":
+        figure = theory.of_blend(rows, Blend.from_options(options))
+    else:
+        title = Blend.from_options(options).describe() if options else "Equal chain lengths"
+        figure = getattr(theory, snakemake.params.figure)(rows, title)
+    style.save(figure, snakemake.output)

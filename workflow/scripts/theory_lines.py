@@ -5,5 +5,5 @@ from vitriblend.tables.files import write
 from vitriblend.theory import Blend, tables
 
 with logged(snakemake.log[0]):
-    rows = tables.lines(Blend.from_options(snakemake.params.blend))
-    write(pd.DataFrame(rows, columns=tables.COLUMNS), snakemake.output[0])
+    blend = Blend.from_options(snakemake.params.blend)
+    write(pd.DataFrame(tables.lines(blend), columns=tables.columns(blend)), snakemake.output[0])

@@ -34,7 +34,7 @@ class Pinched:
             line.remove()
 
     def fill(self, phi: ArrayLike, p: ArrayLike, **style: Any) -> None:
-        (patch,) = self.axes.fill(*self.place(phi, p), linewidth=0, **style)
+        (patch,) = self.axes.fill(*self.place(phi, p), **style)
         patch.set_clip_path(self._outline())
 
     def frame(self) -> None:
@@ -60,7 +60,7 @@ class Pinched:
     def _label(self, at: ArrayLike, text: str, offset: tuple[int, int], ha: str = "center") -> None:
         x, y = np.asarray(at)
         self.axes.annotate(
-            text, (x, y), offset, textcoords="offset points", ha=ha, va="center", fontsize=7
+            text, (x, y), offset, textcoords="offset points", ha=ha, va="center", size="small"
         )
 
     def _outline(self) -> Polygon:

@@ -16,12 +16,45 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from vitriblend.figures import style
+from vitriblend.figures.panels import legend_below
 from vitriblend.figures.pinched import Pinched
 from vitriblend.figures.style import LINES
+from vitriblend.theory import Blend
+from vitriblend.theory.tables import K_RANGE
 
 Rows = Sequence[Mapping[str, Any]]
+Curves = dict[str, list[NDArray[np.float64]]]
 
 PHI, CHI = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER CHI}"
+
+
+def of_blend(rows: Rows, blend: Blend) -> Figure:
+    """A real polymer's diagram in a laboratory's units, and any other on pinched axes."""
+    if blend.polymer is None:
+        return phase_diagram(rows, blend.describe())
+    per_p = blend.crosslinks_per_chain(1)
+    curves = _curves([{**row, "p": row["p"] * per_p} for row in rows])
+    figure = style.new_figure(height=3.5)
+    title = blend.describe().replace("^2", "²").replace("^3", "³").replace(" A²", " Å²")
+    figure.suptitle(title.replace(", s =", ",\ns ="), size="small", wrap=True, parse_math=False)
+    axes = figure.subplots()
+    _draw(axes, curves)
+    handles = _keys(curves)
+    if spread := [branch for name in K_RANGE for branch in curves[name]]:
+        for branch in spread:
+            (line,) = axes.plot(*branch, color=style.GREEN, linewidth=0.7, zorder=1.5)
+        line.set_label("binodal at k/2 and 2k")
+        handles.append(line)
+    top = min(per_p, 4 * min((plait[1, 0] for plait in curves["plait"]), default=per_p))
+    axes.set(xlim=(0, 1), xlabel=f"vitrimer fraction {PHI}")
+    axes.set(ylim=(0, top), ylabel="cross-links per chain")
+    chains = blend.polymer.sites_per_m3 / blend.chain_length
+    molar = axes.secondary_yaxis(
+        "right", (lambda count: np.multiply(count, chains), lambda moles: np.divide(moles, chains))
+    )
+    molar.set_ylabel("mol per m³ of vitrimer backbone")
+    legend_below(figure, handles)
+    return figure
 
 
 def phase_diagram(rows: Rows, title: str) -> Figure:
@@ -36,27 +69,24 @@ def phase_diagram(rows: Rows, title: str) -> Figure:
         ranges = [(0.4, 1.0)]
 
     figure = style.new_figure(style.COLUMN if len(ranges) == 1 else style.PAGE, 3.7)
-    figure.suptitle(title, fontsize=8, parse_math=False)
+    figure.suptitle(title, size="medium", wrap=True, parse_math=False)
     for axes, limits in zip(figure.subplots(1, len(ranges), squeeze=False)[0], ranges, strict=True):
-        _draw(Pinched(axes, *limits), curves)
-    handles: list[Any] = [Line2D([], [], **LINES[name]) for name in LINES if curves[name]]
-    if curves["three_phase"]:
-        handles.append(Patch(color=style.ORANGE, alpha=0.4, label="three phases"))
-    if not curves["binodal"]:
-        handles.append(Patch(color="none", label="one phase everywhere"))
-    figure.legend(handles=handles, loc="outside lower center", ncols=3 * len(ranges))
+        pinched = Pinched(axes, *limits)
+        pinched.frame()
+        _draw(pinched, curves)
+    figure.legend(handles=_keys(curves), loc="outside lower center", ncols=3 * len(ranges))
     return figure
 
 
 def chi_series(rows: Rows, title: str) -> Figure:
     """The binodal at each chi."""
     values = sorted({row["chi"] for row in rows})
+    figure = style.new_figure(height=2.9)
     half = (values[1] - values[0]) / 2
     scale = ScalarMappable(
         BoundaryNorm([values[0] - half, *(value + half for value in values)], 256),
         LinearSegmentedColormap.from_list("chi", [style.BLUE, "0.7", style.VERMILION]),
     )
-    figure = style.new_figure(height=2.9)
     axes = figure.subplots()
     for chi in values:
         colour = scale.to_rgba(np.array([chi]))[0]
@@ -75,7 +105,7 @@ def functionality(rows: Rows, title: str) -> Figure:
     axes = figure.subplots()
     for r, colour in zip(values, colours, strict=True):
         _binodal(axes, [row for row in rows if row["functionality"] == r], color=colour)
-    figure.suptitle(title, size=7, color=style.GREY, parse_math=False)
+    figure.suptitle(title, wrap=True, color=style.GREY, parse_math=False)
     axes.set(ylim=(0, 1), title=f"No rescaling of {PHI}: the shape changes with r")
     keys = [
         Line2D([], [], color=c, label=f"r = {r:g}") for r, c in zip(values, colours, strict=True)
@@ -104,23 +134,31 @@ def critical_conversion(rows: Rows, title: str) -> Figure:
     return figure
 
 
-def _curves(rows: Rows) -> dict[str, list[NDArray[np.float64]]]:
+def _curves(rows: Rows) -> Curves:
     """Each curve's branches, as arrays of phi and p."""
     points = defaultdict(list)
     for row in rows:
         points[row["curve"], row["branch"]].append((row["phi"], row["p"]))
-    curves: dict[str, list[NDArray[np.float64]]] = defaultdict(list)
+    curves: Curves = defaultdict(list)
     for (curve, _), branch in points.items():
         curves[curve].append(np.array(branch).T)
     return curves
 
 
-def _draw(axes: Pinched, curves: Mapping[str, list[NDArray[np.float64]]]) -> None:
-    axes.frame()
+def _keys(curves: Curves) -> list[Any]:
+    handles: list[Any] = [Line2D([], [], **LINES[name]) for name in LINES if curves[name]]
+    if curves["three_phase"]:
+        handles.append(Patch(color=style.ORANGE, alpha=0.4, label="three phases"))
+    if not curves["binodal"]:
+        handles.append(Patch(color="none", label="one phase everywhere"))
+    return handles
+
+
+def _draw(axes: Axes | Pinched, curves: Curves) -> None:
     for one, other in zip(curves["binodal"][::2], curves["binodal"][1::2], strict=True):
-        axes.fill(*np.hstack([one[:, ::-1], other]), color=style.SKY, alpha=0.15)
+        axes.fill(*np.hstack([one[:, ::-1], other]), color=style.SKY, alpha=0.15, linewidth=0)
     for corners in curves["three_phase"]:
-        axes.fill(*corners, color=style.ORANGE, alpha=0.4)
+        axes.fill(*corners, color=style.ORANGE, alpha=0.4, linewidth=0)
     for name, look in LINES.items():
         for branch in curves[name]:
             axes.plot(*branch, **look)

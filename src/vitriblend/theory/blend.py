@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 from vitriblend.errors import InputError
 from vitriblend.theory.free_energy import FreeEnergy
 from vitriblend.theory.jets import Number, exp
 from vitriblend.theory.loops import TREATMENTS, loop_excess
+from vitriblend.theory.polymers import K_FACTOR, Polymer, named
 
 GEL_CRITERIA = ("paper", "flory-stockmayer")
 RANGES = {
@@ -25,12 +27,26 @@ RANGES = {
 }
 SMALLEST_K = 1e-30  # above zero; further down, the derivatives of q overflow
 SIZES = ("crosslinker_size", "stopper_size")
+# Narrow enough to catch a value in another of the usual units.
+MELT_RANGES = {
+    "density": (0.3, 3, "g/cm^3"),
+    "r2_per_mass": (0.03, 4, "A^2 mol/g"),
+    "chi_volume": (0.005, 10, "nm^3"),
+}
+MASSES = {  # each one's length, and its range in kg/mol
+    "matrix_mass": ("matrix_length", 0.01, 1e4),
+    "chain_mass": ("chain_length", 0.01, 1e4),
+    "crosslinker_mass": ("crosslinker_size", 0, 20),
+    "stopper_mass": ("stopper_size", 0, 10),
+}
+LIGHTEST_STRAND = 0.014  # kg/mol between stickers: one CH2
 
 
 @dataclass(frozen=True)
 class Blend:
     """A vitrimer in a homopolymer matrix. Lengths and sizes are volumes, in any one unit.
 
+    chi is for a volume of 1 in that unit, so it changes with the unit.
     With the two sizes the model is the steric one (Eq. 19), and phi counts backbones, cross-linkers
     and stoppers. Without them it is the phantom one (Eqs. 5 and 37). The fields are the options of
     `vitriblend theory`, and a bad one raises InputError.
@@ -44,8 +60,9 @@ class Blend:
     functionality: int = 2
     crosslinker_size: float | None = None
     stopper_size: float | None = None
-    chi: float = 0.0  # per unit volume, between backbones and matrix, and the two small species
+    chi: float = 0.0  # of the two small species against the rest, for a volume of 1
     gel: str = "paper"
+    polymer: Polymer | None = None  # set by `from_polymer`, and gives the lengths their unit
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():
@@ -59,6 +76,8 @@ class Blend:
         for name, choices in ("loops", TREATMENTS), ("gel", GEL_CRITERIA):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
+        if not isinstance(self.polymer, Polymer | None):
+            raise InputError("a blend of a named polymer is made by Blend.from_polymer.")
         if (self.crosslinker_size is None) != (self.stopper_size is None):
             raise InputError("crosslinker_size and stopper_size go together: give both or neither.")
         if self.chi and self.crosslinker_size is None:
@@ -90,6 +109,40 @@ class Blend:
         return cls(stickers=stickers, **options)
 
     @classmethod
+    def from_polymer(
+        cls,
+        polymer: str | None = None,
+        *,
+        matrix_mass: float | str,
+        chain_mass: float | str,
+        stickers: float,
+        **others: Any,
+    ) -> Blend:
+        """A blend of a real polymer, from its two weight-average molar masses in kg/mol.
+
+        `density` (g/cm^3) and `r2_per_mass` (A^2 mol/g) describe a polymer that has no name here,
+        or replace a named one's values. k is that of an ideal chain unless it is given.
+        `crosslinker_mass` and `stopper_mass` select the steric model, whose `chi` is for a volume
+        of `chi_volume`, by default 0.1 nm^3. A mass may be text with a unit, as "45000 g/mol".
+        """
+        melt = _melt(polymer, {name: others.pop(name) for name in MELT_RANGES if name in others})
+        others |= {"matrix_mass": matrix_mass, "chain_mass": chain_mass}
+        for name, (length, *_) in MASSES.items():
+            if length in others:
+                raise InputError(f"this blend is given by its masses: use {name}, not {length}.")
+        masses = {name: _mass(name, others.pop(name)) for name in MASSES if name in others}
+        chi = checked("chi", others.get("chi", 0), *RANGES["chi"])
+        if len(masses) < len(MASSES) and (chi or len(masses) > 2):
+            raise InputError("give both crosslinker_mass and stopper_mass, or neither and no chi.")
+        strand = masses["chain_mass"] / checked("stickers", stickers, *RANGES["stickers"])
+        if strand < LIGHTEST_STRAND:
+            raise InputError(
+                f"stickers ({stickers}) do not fit on chain_mass ({masses['chain_mass']:g} kg/mol)."
+            )
+        lengths = {MASSES[name][0]: mass / melt.site_mass for name, mass in masses.items()}
+        return cls(stickers=stickers, polymer=melt, **{"k": melt.k(strand), **lengths, **others})
+
+    @classmethod
     def simulated(cls, system: Mapping[str, Any], k: float, loops: str = "linear") -> Blend:
         """The phantom blend that matches the `system` section of a config."""
         return cls(
@@ -98,30 +151,73 @@ class Blend:
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Blend:
-        """A blend from its fields by name, or from `polystyrene` (a dp) and `stickers`."""
-        known = [field.name for field in fields(cls)] + ["polystyrene"]
+        """A blend from its fields by name, or from the arguments of `from_polymer`.
+
+        `polystyrene` (a dp) and `stickers` give the paper's polystyrene.
+        """
+        known = [*(field.name for field in fields(cls)), "polystyrene", *MASSES, *MELT_RANGES]
         if unknown := [str(name) for name in options if name not in known]:
             raise InputError(f"{unknown[0]} is not an option of a blend: use {', '.join(known)}.")
         given = {name: value for name, value in options.items() if value is not None}
+        real = [name for name in ("polymer", *MASSES, *MELT_RANGES) if name in given]
         needed = [field.name for field in fields(cls) if field.default is MISSING]
         if "polystyrene" in given:
             needed = ["stickers"]
+            if real:
+                raise InputError(f"polystyrene and {real[0]} describe two blends: give one.")
+        elif real:
+            needed = ["matrix_mass", "chain_mass", "stickers"]
         if missing := [name for name in needed if name not in given]:
-            raise InputError(f"a blend needs {', '.join(missing)}.")
+            reason = f"with {real[0]}, " if real else ""
+            raise InputError(f"{reason}a blend needs {', '.join(missing)}.")
         if "polystyrene" in given:
             return cls.polystyrene(given.pop("polystyrene"), **given)
-        return cls(**given)
+        return cls.from_polymer(**given) if real else cls(**given)
 
     def describe(self) -> str:
-        """The parameters on one line, or on two for the steric model."""
-        text = f"M = {self.matrix_length:g}, N = {self.chain_length:.5g}, s = {self.stickers:g}, "
-        text += f"k = {self.k:.3g}" + (f", {self.loops} q" if self.k else "")
+        """The parameters, on a few short lines."""
+        melt = self.polymer
+        model = f"s = {self.stickers:g}, k = {self.k:.3g}" + (f", {self.loops} q" if self.k else "")
         if self.functionality != 2:
-            text += f", r = {self.functionality}"
+            model += f", r = {self.functionality}"
+
+        def size(volume: float) -> str:
+            return f"{volume * melt.site_mass:.6g} kg/mol" if melt else f"size {volume:g}"
+
+        if melt:
+            heading = ", ".join(filter(None, [melt.name, f"{melt.density:g} g/cm^3"]))
+            heading += f", R^2/M = {melt.r2_per_mass:g} A^2 mol/g"
+            lines = [
+                heading + (f" at {melt.temperature:g} K" if melt.temperature else ""),
+                f"matrix {size(self.matrix_length)}, vitrimer {size(self.chain_length)}, {model}",
+            ]
+        else:
+            lines = [f"M = {self.matrix_length:g}, N = {self.chain_length:.5g}, {model}"]
         if self.crosslinker_size is not None:
-            text += f",\ncross-linker size {self.crosslinker_size:g}, "
-            text += f"stopper size {self.stopper_size:g}"
-        return text + (f", chi = {self.chi:g}" if self.chi else "")
+            stopper = size(self.stopper_size or 0)
+            lines.append(f"cross-linker {size(self.crosslinker_size)}, stopper {stopper}")
+        if self.chi:
+            volume = f"{melt.chi_volume:g} nm^3" if melt else "1 in the unit of M and N"
+            lines.append(f"chi = {self.chi:g} for a reference volume of {volume}")
+        return ",\n".join(lines)
+
+    def crosslinks_per_chain(self, p: float) -> float:
+        """Cross-linkers for each vitrimer chain, p s / r, with those that close loops."""
+        return p * self.stickers / self.functionality
+
+    def mol_per_m3(self, phi: float, p: float) -> float | None:
+        """Cross-linkers in a cubic metre of this composition; None unless the polymer is known."""
+        if self.polymer is None:
+            return None
+        chains = phi / self.free_energy().volume(p) * self.polymer.sites_per_m3 / self.chain_length
+        return chains * self.crosslinks_per_chain(p)
+
+    def k_range(self) -> list[Blend]:
+        """This blend at the two ends of k's uncertainty, if it is of a real polymer."""
+        if self.polymer is None or self.k == 0:
+            return []
+        ends = max(self.k / K_FACTOR, SMALLEST_K), min(self.k * K_FACTOR, RANGES["k"][1])
+        return [replace(self, k=k) for k in ends]
 
     def free_energy(self) -> FreeEnergy:
         """This blend's free energy, for the solver."""
@@ -142,12 +238,33 @@ class Blend:
         return FreeEnergy(self.stickers, ratio, excess, r, 1 + stopper, 1 + crosslinker)
 
 
-def checked(name: str, value: Any, low: float, high: float) -> float:
+def _melt(name: str | None, given: Mapping[str, Any]) -> Polymer:
+    values: dict[str, Any] = {key: checked(key, given[key], *MELT_RANGES[key]) for key in given}
+    measured = values.keys() & {"density", "r2_per_mass"}
+    if len(measured) == 2:
+        return Polymer(None if name is None else str(name), **values)
+    if name is None:
+        raise InputError("a blend of molar masses needs polymer, or both density and r2_per_mass.")
+    melt = named(name)
+    return replace(melt, temperature=None if measured else melt.temperature, **values)
+
+
+def _mass(name: str, value: Any) -> float:
+    """A molar mass in kg/mol, from a number of those or from text with a unit."""
+    low, high = MASSES[name][1:]
+    if text := re.fullmatch(r"(?i)\s*([\d.e+-]+)\s*(k?)(?:g/mol|Da)\s*", str(value)):
+        number = checked(name, text[1], 0, math.inf)
+        return checked(name, number if text[2] else number / 1e3, low, high, "kg/mol")
+    return checked(name, value, low, high, "kg/mol (or end in g/mol)")
+
+
+def checked(name: str, value: Any, low: float, high: float, unit: str = "") -> float:
     """The value as a float, if it is a number in the range. YAML reads `1e3` as text."""
     try:
         number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not low <= number <= high:
-        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+        span = f"{low:g} to {high:g} {unit}".strip()
+        raise InputError(f"{name} must be a number from {span}, not {value!r}.")
     return number

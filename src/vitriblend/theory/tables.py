@@ -16,6 +16,8 @@ from vitriblend.theory.spinodal import Array
 Row = dict[str, Any]
 
 COLUMNS = ("curve", "branch", "phi", "p")
+AMOUNTS = ("crosslinks_per_chain", "mol_per_m3")
+K_RANGE = ("binodal_low_k", "binodal_high_k")
 TIE_LINES = 12  # shown of each family
 CHI_VALUES = tuple(step / 5 for step in range(-5, 6))
 FUNCTIONALITIES = (2, 3, 4, 6, 10)
@@ -36,12 +38,27 @@ def lines(blend: Blend, diagram: PhaseDiagram | None = None) -> list[Row]:
         "tie_line": [_along(diagram.energy, line) for family in families for line in _few(family)],
         "three_phase": [_around(diagram.energy, *corners) for corners in diagram.triangles],
     }
+    for curve, other in zip(K_RANGE, blend.k_range(), strict=False):
+        families = PhaseDiagram(other).tie_lines(0.05)
+        curves[curve] = [side for family in families for side in _sides(_distinct(family))]
     return [
         dict(zip(COLUMNS, (curve, branch, *point), strict=True))
+        | (amounts(blend, *point) if blend.polymer else {})
         for curve, branches in curves.items()
         for branch, points in enumerate(branches)
         for point in points.tolist()
     ]
+
+
+def columns(blend: Blend) -> tuple[str, ...]:
+    """The columns of `lines`."""
+    return COLUMNS + AMOUNTS if blend.polymer else COLUMNS
+
+
+def amounts(blend: Blend, phi: float, p: float) -> Row:
+    """The cross-links of one composition, in a laboratory's units."""
+    values = blend.crosslinks_per_chain(p), blend.mol_per_m3(phi, p)
+    return dict(zip(AMOUNTS, values, strict=True))
 
 
 def series(blend: Blend, parameter: str, values: tuple[float, ...]) -> list[Row]:
