@@ -6,9 +6,10 @@ import zipfile
 
 import pytest
 from projects import CHECKOUT, TINY, call, job_counts
+from snakemake.cli import parse_config
 
 from vitriblend import cli
-from vitriblend.config import files, load
+from vitriblend.config import entries, files, load
 from vitriblend.execution.estimates import estimate
 
 VITRIBLEND = [sys.executable, "-m", "vitriblend"]
@@ -59,6 +60,9 @@ def test_run_reads_the_config_that_init_wrote_and_a_utf16_file_over_it(tmp_path)
         (["run", "--preset", "ful"], "There is no preset 'ful'. The presets are quick, full"),
         (["run", "--configfile", "absent.yaml"], "Cannot read the config absent.yaml"),
         (["estimate", "--configfile", "bad.yaml"], "grid.phi must be"),
+        (["run", "--config", "seed=2", "comparison"], "A target goes before --config"),
+        (["run", "--config", "grid.p=[0.5,"], "cannot read the value in 'grid.p=[0.5,'"),
+        (["estimate", "--config", "system.densty=0.8"], "Did you mean system.density?"),
         (["init", "bad.yaml"], "bad.yaml is a file"),
     ],
 )
@@ -68,6 +72,18 @@ def test_bad_arguments_end_in_one_line(arguments, message, tmp_path, monkeypatch
     assert cli.main(arguments) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_run_and_estimate_read_dotted_keys_as_a_file_would_give_them():
+    words = ["system.density=0.84", "system={chains: 0100}", "seed=7", "grid.p=[0.3, 0.6]"]
+    words += ["stages.production.steps=1e6", "stages.production.min_steps=null", "grid.phi=0.5"]
+    layer = {"system": {"density": 0.84, "chains": 100}, "seed": 7}
+    layer["grid"] = {"p": [0.3, 0.6], "phi": [0.5]}
+    layer["stages"] = {"production": {"steps": 10**6, "min_steps": None}}
+
+    by_snakemake = parse_config([entries.for_snakemake(word) for word in words])
+
+    assert load([TINY], by_snakemake) == load([TINY], entries.read(words)) == load([TINY], layer)
 
 
 def test_the_papers_cost_is_its_steps_and_its_output_fits_in_50_gb():
@@ -85,9 +101,11 @@ def test_stages_that_may_end_early_give_a_range():
 
 
 def test_estimate_times_this_machine(tmp_path):
-    done = call([*VITRIBLEND, "estimate", "--preset", "paper", "--json"], tmp_path)
+    done = call(
+        [*VITRIBLEND, "estimate", "--preset", "paper", "--json", "-C", "grid.phi=0.5"], tmp_path
+    )
     cost = json.loads(done.stdout.splitlines()[-1])
-    assert cost["runs"] == 171
+    assert cost["runs"] == 19
     assert cost["core_hours"] > cost["longest_chain_hours"] > 0
 
 

@@ -6,8 +6,8 @@ import shutil
 import sys
 from dataclasses import asdict
 
-from vitriblend.commands.run import add_config_arguments, config_files
-from vitriblend.config import load
+from vitriblend.commands.run import add_config_arguments, config_files, warn_of_repeats
+from vitriblend.config import entries, load
 from vitriblend.execution.estimates import Estimate, estimate
 
 FORMAT_VERSION = 1
@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    config = load(config_files(arguments))
+    warn_of_repeats("estimate", arguments.config)
+    config = load(config_files(arguments), entries.read(arguments.config))
     print("Timing a short simulation...", file=sys.stderr)
     from vitriblend.simulation.speed import measure  # LAMMPS, once the config has passed
 

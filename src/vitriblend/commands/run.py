@@ -6,12 +6,13 @@ import json
 import os
 import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
 
 from vitriblend import bundle
-from vitriblend.config import files
+from vitriblend.config import entries, files
 from vitriblend.execution import display
 
 _CHOOSES_OUTPUT = re.compile(r"-[pq]|--(verbose|quiet|logger|printshellcmds|debug)\b")
@@ -42,6 +43,15 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="keys to lay over the preset",
     )
+    parser.add_argument(
+        "--config",
+        "-C",
+        action="extend",
+        nargs="*",
+        default=[],
+        metavar="KEY=VALUE",
+        help="keys to lay over the files, such as system.density=0.84",
+    )
 
 
 def config_files(arguments: argparse.Namespace) -> list[Path]:
@@ -55,15 +65,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="a Snakemake profile; `slurm` is built in. With none, all cores are used",
-    )
-    parser.add_argument(
-        "--config",
-        "-C",
-        action="extend",
-        nargs="*",
-        default=[],
-        metavar="KEY=VALUE",
-        help="keys to lay over the files",
     )
     parser.add_argument(
         "--full-log",
@@ -81,10 +82,10 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def snakemake_command(arguments: argparse.Namespace) -> list[str]:
-    _warn_of_repeats(arguments.passed_on, arguments.config)
+    warn_of_repeats("run", arguments.config, arguments.passed_on)
     command = [sys.executable, "-P", "-m", "snakemake"]
     if arguments.config:
-        command += ["--config", *arguments.config]
+        command += ["--config", *map(entries.for_snakemake, arguments.config)]
     if paths := config_files(arguments):
         command += ["--configfile", *(str(_readable(path).absolute()) for path in paths)]
     for profile in arguments.profile:
@@ -103,7 +104,7 @@ def _profile(name: str) -> str:
     return next((str(path.absolute()) for path in folders if (path / "config.yaml").exists()), name)
 
 
-def _warn_of_repeats(passed_on: list[str], entries: list[str]) -> None:
+def warn_of_repeats(command: str, config: list[str], passed_on: Sequence[str] = ()) -> None:
     """Snakemake keeps the last value of an option or a key, and drops the others in silence."""
     given: list[tuple[str, list[str]]] = []
     for word in passed_on:
@@ -111,15 +112,15 @@ def _warn_of_repeats(passed_on: list[str], entries: list[str]) -> None:
             given.append((_LONG_NAMES.get(option[1], option[1]), option[2].split()))
         elif given:
             given[-1][1].append(word)
-    for key, _, value in (entry.partition("=") for entry in entries):
+    for key, _, value in (entry.partition("=") for entry in config):
         if not value.lstrip().startswith("{"):  # sections are merged
             given.append((f"--config {key}", [value]))
     first: dict[str, list[str]] = {}
     for name, values in given:
         if values and first.setdefault(name, values) != values:
             print(
-                f"vitriblend run: {name} is given twice, with {' '.join(first[name])} and with "
-                f"{' '.join(values)}. Only the last counts.",
+                f"vitriblend {command}: {name} is given twice, with {' '.join(first[name])} and "
+                f"with {' '.join(values)}. Only the last counts.",
                 file=sys.stderr,
             )
 
