@@ -2,7 +2,6 @@
 # envs/requirements.txt, and the checkout itself.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python >=3.11,<3.14  # on 3.14, one pin needs a C compiler
   - pip
