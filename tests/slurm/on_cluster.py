@@ -10,7 +10,7 @@ from vitriblend.storage.trajectory import Trajectory
 
 # The profile as shipped, but asking about jobs every second or two.
 SLURM = (
-    *("--profile", "slurm", "--slurm-status-command", "squeue"),
+    *("--profile", "slurm"),
     *("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"),
 )
 ONE_POINT = {"phi": [0.5], "p": [0.3]}

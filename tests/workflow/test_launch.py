@@ -77,6 +77,21 @@ def test_a_real_failure_is_not_requeued(simulate):
     assert simulate(f"{SAVE}; sys.exit(1)", "--queued") == 1
 
 
+@pytest.mark.parametrize(
+    ("code", "status", "cause"),
+    [
+        ("import absent", 1, "No module named 'absent'"),
+        ("import os; os.write(1, b'MPI aborts \\xff'); sys.exit(3)", 3, "MPI aborts"),
+        ("import os; os.kill(os.getpid(), 9)", 137, "SIGKILL, as happens when memory runs out"),
+    ],
+)
+def test_whatever_a_simulation_fails_of_is_in_its_log(
+    code, status, cause, simulate, tmp_path, capsys
+):
+    assert simulate(code) == status
+    assert (tmp_path / "log").read_text().count(cause) == capsys.readouterr().err.count(cause) == 1
+
+
 def test_a_refused_requeue_is_a_failure_that_says_so(simulate, tmp_path, monkeypatch):
     monkeypatch.setattr(slurm, "requeue", lambda job: False)
     assert simulate(f"{SAVE}; sys.exit(75)", "--queued") == 1

@@ -15,10 +15,9 @@ lammps(cmdargs=["-screen", "none", "-log", "none"]).close()
 """
 SHIELDED = """
 import os
-from vitriblend.execution.libraries import shipped_libraries
-with shipped_libraries():
-    from mpi4py import MPI
-    from lammps import lammps
+from vitriblend import Simulation
+import vitriblend.simulation.__main__
+from lammps import lammps
 lammps(cmdargs=["-screen", "none", "-log", "none"]).close()
 print(os.environ["UCX_TLS"])
 """

@@ -1,7 +1,6 @@
-# What made the results, and the lines with which a run ends. This file comes last.
+# What made the results, and their summary. This file comes last.
 
 SUMMARY = Path(RESULTS, "summary.txt")
-SUMMARY_STAMP = SUMMARY.stat().st_mtime_ns if SUMMARY.exists() else None
 
 
 rule provenance:
@@ -57,7 +56,4 @@ rule summary:
 TARGETS += rules.summary.output
 
 
-onsuccess:
-    # A run for one target leaves the summary as it was, and it may then be out of date.
-    if SUMMARY.exists() and SUMMARY.stat().st_mtime_ns != SUMMARY_STAMP:
-        print(f"\n{SUMMARY.read_text(encoding='utf-8')}", flush=True)
+include: "ending.smk"

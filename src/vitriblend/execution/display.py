@@ -6,7 +6,6 @@ what the jobs themselves print. So all of that is sent to a file, and this shows
 
 import logging
 import os
-import re
 import sys
 import threading
 import time
@@ -17,37 +16,38 @@ from typing import TYPE_CHECKING, Self
 
 from tqdm import tqdm
 
+from vitriblend.execution import outcome
+
 if TYPE_CHECKING:
     from vitriblend.cache.keeper import Step
 
 SWITCH = "VITRIBLEND_PROGRESS"  # the environment variable by which `vitriblend run` asks for this
 LINES, LINE_SECONDS = 25, 10.0  # the most plain lines of progress, and the least time between two
-QUOTED_LINES, QUOTED_FAILURES = 3, 3  # of a failed job's log, and the jobs for which it is quoted
-NAMED_FAILURES = 20
 _STREAMS = (1, 2)
-_FROM_A_COMMAND = re.compile("non-zero exit status|died with")
 
 
-class Display(logging.Handler):
+class Display(outcome.Outcome):
     """While it is entered, the process and its jobs print to `logs/run.log`."""
 
     def __init__(
         self, results: str, cost: Callable[["Step"], float], logger: logging.Logger
     ) -> None:
         super().__init__()
-        self._log, self._summary = Path(results, "logs", "run.log"), Path(results, "summary.txt")
+        self._log = Path(results, "logs", "run.log")
+        self.printed_to = str(self._log)
         self._cost, self._logger = cost, logger
         self._costs: dict[Step, float] = {}  # in estimated seconds
         self._running: dict[Step, float] = {}  # since when
         self._done: set[Step] = set()
         self._spent = self._earned = 60.0  # actual and estimated seconds of the finished jobs
-        self._failures = 0
         self._unsaid: deque[tuple[float, str]] = deque()  # failures, each with when it is due
-        self._stopped = False
+        self._closing = ""
         self._over = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
 
     def __enter__(self) -> Self:
+        # From Python 3.14, tqdm's own lock starts a process, and the run prints warnings of it.
+        tqdm.set_lock(threading.RLock())
         self._log.parent.mkdir(parents=True, exist_ok=True)
         self._saved = [os.dup(stream) for stream in _STREAMS]
         self._out = os.fdopen(os.dup(1), "w", buffering=1, errors="replace")
@@ -56,16 +56,17 @@ class Display(logging.Handler):
         self._logger.addHandler(self)
         return self
 
-    def __exit__(self, error_type: object, *_: object) -> None:
+    def __exit__(self, *_: object) -> None:
         self._logger.removeHandler(self)
         self._over.set()
         if self._ticker.ident:
             self._ticker.join()
         self._redirect(self._saved)
-        if error_type is None and any(str(self._summary) in step.outputs for step in self._done):
-            self._say(f"\n{self._summary.read_text(encoding='utf-8')}")
-        elif len(self._done) < len(self._costs):
-            ending = "Stopped" if self._stopped else f"Failures: {self._failures}"
+        if self._closing:
+            self._say(f"\n{self._closing.rstrip()}")
+        if len(self._done) < len(self._costs):
+            failed = self.failures and not self.stopped
+            ending = f"Failures: {len(self.failures)}" if failed else "Stopped"
             self._say(f"{ending}. {len(self._done)} of {len(self._costs)} jobs are done, and kept.")
         if self._costs:
             self._say(f"The full log: {self._log}")
@@ -87,13 +88,22 @@ class Display(logging.Handler):
         self._earned += self._costs.setdefault(step, self._cost(step))
         self._done.add(step)
 
+    def close_with(self, text: str) -> None:
+        super().close_with(text)  # into the log
+        self._closing = text
+
+    def failed(self, job: int, text: str) -> None:
+        others = len(self.failures.keys() - {job})
+        if text != self.failures.get(job) and others < outcome.NAMED_FAILURES:
+            # Delay the message: after Ctrl-C, jobs fail before Snakemake reports the interrupt.
+            self._unsaid.append((time.monotonic() + 2, outcome.brief(text, others)))
+        super().failed(job, text)
+
     def emit(self, record: logging.LogRecord) -> None:
-        message, logs = record.getMessage().strip(), getattr(record, "log", None)
-        self._stopped |= message.startswith("Terminating processes on user request")
-        if logs and record.levelno >= logging.ERROR:
-            self._failed(message, [name.split(" (")[0] for name in logs])
-        elif record.levelno >= logging.ERROR and _FROM_A_COMMAND.search(message):
-            pass  # it quotes a long command, and the job's own error follows
+        super().emit(record)
+        message = record.getMessage().strip()
+        if getattr(record, "event", None) == "job_error" or outcome.FROM_A_COMMAND.search(message):
+            pass  # `failed` tells of it, without the long command
         elif record.levelno >= logging.WARNING or message.startswith("Nothing to be done"):
             self._say(message)
 
@@ -105,16 +115,6 @@ class Display(logging.Handler):
             done += min((now - since) * pace, 0.95 * self._costs.get(step, 0))
         return done / sum(self._costs.copy().values())
 
-    def _failed(self, message: str, logs: list[str]) -> None:
-        self._failures += 1
-        lines = [f"{message.partition(', jobid')[0]}. Its log: {', '.join(logs)}"]
-        if self._failures <= QUOTED_FAILURES and Path(logs[0]).is_file():
-            ending = Path(logs[0]).read_text(errors="replace").strip().splitlines()[-QUOTED_LINES:]
-            lines += [f"    {line}" for line in ending]
-        if self._failures <= NAMED_FAILURES:
-            # Delay the message: after Ctrl-C, jobs fail before Snakemake reports the interrupt.
-            self._unsaid.append((time.monotonic() + 2, "\n".join(lines)))
-
     def _tick(self) -> None:
         began, share, printed, last = time.monotonic(), 0.0, 0, time.monotonic()
         live = self._out.isatty()
@@ -124,7 +124,8 @@ class Display(logging.Handler):
         ) as bar:
             while True:
                 over, now = self._over.wait(0.5), time.monotonic()
-                while self._unsaid and not self._stopped and (over or self._unsaid[0][0] < now):
+                last_call = over and not self._closing  # closing lines name every failure
+                while self._unsaid and not self.stopped and (last_call or self._unsaid[0][0] < now):
                     self._say(self._unsaid.popleft()[1])
                 share = max(share, round(self.share_done(), 9))
                 text = f"{len(self._done)} of {len(self._costs)} jobs, {_span(now - began)}"

@@ -12,12 +12,14 @@ import signal
 import subprocess
 import sys
 import sysconfig
+import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from vitriblend.errors import SimulationError
-from vitriblend.execution import locks, slurm
+from vitriblend.execution import locks, outcome, slurm
 
 OUT_OF_TIME = os.EX_TEMPFAIL
 POLL_SECONDS = 1.0
@@ -56,10 +58,12 @@ def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
     lock = _wait_for_lock(options.checkpoints, options.results)
     saved = _last_saved(options.checkpoints)
     command = [*_mpiexec(options.ranks), *SIMULATION, *passed_on]
-    command += ["--checkpoints", str(options.checkpoints), "--log", str(options.log)]
+    command += ["--checkpoints", str(options.checkpoints)]
     if left is not None:
         command += ["--time-budget", f"{max(deadline - margin - time.monotonic(), 1):.0f}"]
-    status = _watch(command, lock, options.results, deadline)
+    status = _watch(command, lock, options.results, options.log, deadline)
+    if status < 0:
+        _tell(options.log, outcome.ended_by(signal.Signals(-status).name))
     if status == 0 and options.discard_checkpoints:
         for folder in options.checkpoints.glob("*/"):
             shutil.rmtree(folder, ignore_errors=True)
@@ -88,9 +92,18 @@ def _wait_for_lock(checkpoints: Path, results: Path) -> int:
     return lock
 
 
-def _watch(command: list[str], lock: int, results: Path, deadline: float) -> int:
-    # The simulation shares the lock, so that it holds even if only this process is killed.
-    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, env=_environment(), pass_fds=[lock])
+def _watch(command: list[str], lock: int, results: Path, log: Path, deadline: float) -> int:
+    child = subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        env=_environment(),
+        pass_fds=[lock],  # so that the lock holds even if only this process is killed
+    )
+    copier = threading.Thread(target=_copy, args=(child.stdout, log), daemon=True)
+    copier.start()
     try:
         while time.monotonic() < deadline:
             with suppress(subprocess.TimeoutExpired):
@@ -102,6 +115,13 @@ def _watch(command: list[str], lock: int, results: Path, deadline: float) -> int
         with suppress(subprocess.TimeoutExpired):
             child.wait(GRACE_SECONDS)
         child.kill()
+        copier.join(GRACE_SECONDS)
+
+
+def _copy(lines: Iterable[str], log: Path) -> None:
+    """All that is printed goes into the log: a loader's or MPI's last words are often the cause."""
+    for line in lines:
+        _tell(log, line.rstrip("\n"))
 
 
 def _check_wanted(results: Path) -> None:
@@ -132,8 +152,9 @@ def _environment() -> dict[str, str]:
 
 
 def _tell(log: Path, message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-    with suppress(OSError), log.open("a") as file:  # the disk may be full
+    with suppress(OSError):  # the terminal may be gone
+        print(message, file=sys.stderr, flush=True)
+    with suppress(OSError), log.open("a", encoding="utf-8") as file:  # the disk may be full
         print(message, file=file)
 
 

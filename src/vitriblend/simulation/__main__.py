@@ -22,7 +22,6 @@ def main() -> int:
     parser.add_argument("--source", type=Path)
     parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--checkpoints", type=Path, required=True)
-    parser.add_argument("--log")
     parser.add_argument("--time-budget", type=float, help="seconds")
     parser.add_argument("--forces", default="auto")
     given = parser.parse_args()

@@ -1,0 +1,103 @@
+"""How a run ends: by naming what it made, or with a summary of what is missing and why."""
+
+import logging
+import shutil
+from dataclasses import replace
+
+import pytest
+from projects import Project, call
+
+from vitriblend.execution.outcome import Outcome, ready
+
+pytestmark = pytest.mark.xdist_group("installed")
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    return Project(shutil.copytree(finished.folder, tmp_path / "copy"), finished.python)
+
+
+@pytest.fixture
+def break_script(package):
+    """Make one of the installed scripts fail, until the test ends."""
+    texts = {}
+
+    def edit(name):
+        path = package / "bundled" / "workflow" / "scripts" / f"{name}.py"
+        texts[path] = text = path.read_text()
+        start = "with logged(snakemake.log[0]):\n"
+        path.write_text(text.replace(start, f"{start}    raise ArithmeticError('no {name}')\n"))
+
+    yield edit
+    for path, text in texts.items():
+        path.write_text(text)
+
+
+def plain_snakemake(project, package, *arguments):
+    options = ["--snakefile", package / "bundled" / "workflow" / "Snakefile", "--cores", "1"]
+    options += ["--workflow-profile", package / "bundled" / "profiles" / "default"]
+    options += ["--configfile", *project.configs()]
+    command = [project.python, "-m", "snakemake", *arguments, *options]
+    return call(list(map(str, command)), project.folder)
+
+
+def test_a_run_for_one_target_names_its_files(project, package):
+    (project.results / "figures" / "comparison.png").unlink()
+    output = plain_snakemake(project, package, "comparison").stdout
+    assert "Ready: results/tiny/figures/comparison.png\n" in output.rpartition("(100%) done")[2]
+    assert "State points" not in output
+    assert "the box is too small to demix" in output
+
+
+def test_a_failed_side_figure_leaves_the_rest_and_a_summary(project, package, break_script):
+    break_script("comparison")
+    (project.results / "figures" / "percolation.png").unlink()
+
+    done = plain_snakemake(project, package)
+
+    assert done.returncode == 1
+    assert (project.results / "figures" / "percolation.png").exists()
+    summary = (project.results / "summary.txt").read_text()
+    assert summary in done.stdout
+    findings, missing = summary.split("Not made in this run:\n")
+    assert "State points" in findings
+    assert "comparison.png" not in findings
+    assert missing.startswith("  results/tiny/figures: comparison.png\nWhy:\n")
+    assert "Error in rule comparison. Its log: results/tiny/logs/comparison.log" in missing
+    assert "ArithmeticError: no comparison" in missing
+    assert "summary.txt is damaged" not in (plan := project.run("--dry-run"))
+    assert "rule summary:" in plan
+
+
+def test_what_waits_for_a_failed_step_is_missing_and_never_quoted(project, break_script):
+    break_script("claims")
+    break_script("theory_lines")
+
+    output = replace(project, full_log=False).attempt().stdout
+
+    summary = (project.results / "summary.txt").read_text()
+    assert summary in output
+    assert "State points" in summary
+    assert "The paper's claims" not in summary
+    assert "phase_diagram.png" in summary.partition("may be out of date:\n")[2]
+    assert "no claims" in summary
+    assert "no theory_lines" in summary
+
+
+def error(outcome, job, log):
+    extra = {"event": "job_error", "jobid": job, "rule_name": "measure", "rule_msg": None}
+    outcome.handle(logging.makeLogRecord(extra | {"log": [str(log)]}))
+
+
+def test_a_job_with_an_empty_log_has_its_signal_or_a_place_to_look(tmp_path):
+    outcome, log = Outcome(), tmp_path / "log"
+    log.touch()
+    outcome.handle(logging.makeLogRecord({"msg": "Command 'x' died with <Signals.SIGKILL: 9>."}))
+    error(outcome, 1, log)
+    error(outcome, 2, log)
+    assert "ended by SIGKILL" in outcome.failures[1]
+    assert outcome.failures[2].endswith("Its log is empty: see Snakemake's output.")
+
+
+def test_the_same_file_of_many_runs_is_counted():
+    assert ready(["r/a/network.npz", "r/b/network.npz"]) == "Ready: 2 files in r\n"
