@@ -89,7 +89,9 @@ def test_what_each_preset_cannot_test(evidence):
     assert having(UNTESTABLE, replace(evidence, setting=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
 
 
-@pytest.mark.parametrize("change", [{"matrix_length": 10}, {"stickers": [1, 20]}, {"density": 0.8}])
+@pytest.mark.parametrize(
+    "change", [{"matrix_length": 10}, {"stickers": [1, 20]}, {"density": 0.8}, {"stiffness": 1}]
+)
 def test_another_blend_tests_none_of_them(evidence, change):
     other = replace(evidence, setting=replace(PAPER, **change))
     assert having(UNTESTABLE, other) == having(AGREES, evidence)
@@ -230,7 +232,7 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
     assert text.startswith(opening)
     assert "about simulations: 9 agree, 0 differ, 7 cannot be tested" in text
     assert "about its theory: 9 of 10 follow from its equations" in text
-    assert "3 errors of physics, 3 misprints" in text
+    assert "errors of physics: 3; misprints: 3" in text
     assert "mean-field plait point" in text
     assert "differs: In theory, entropy alone" in text
     assert "here 1; phi = 0.307, p = 0.687)" in text

@@ -179,6 +179,11 @@ def test_a_small_box_says_what_its_verdicts_rest_on(tables, rows, said):
     assert_tidy(figure)
 
 
+def test_the_phase_diagram_names_a_stiffness(tables):
+    assert r"$\kappa$ = 1.5" in words(final(tables, replace(FULL, stiffness=1.5)))
+    assert "kappa" not in words(final(tables, FULL))
+
+
 def test_the_stable_points_inside_the_measured_binodal_are_ringed(tables):
     figure = comparison(tables.points, tables.gel, tables.theory, FULL, 0.48, tables.binodal)
     (rings,) = (line for line in figure.axes[0].lines if line.get_markerfacecolor() == "none")

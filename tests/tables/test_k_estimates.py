@@ -37,6 +37,12 @@ def test_every_route_from_known_values():
     assert sparse.k["gaussian_bead"] == pytest.approx(table.k["gaussian_bead"] / 2)
 
 
+def test_stiff_chains_have_no_gaussian_k():
+    table = routes([run()], replace(QUICK, stiffness=1.5)).drop("fit")
+    assert table.index[table.k.isna()].tolist() == ["gaussian_bead", "gaussian_density"]
+    assert "flexible" in table.note["gaussian_bead"]
+
+
 def test_only_equilibrated_stable_points_with_bonds_count():
     runs = [
         run(p=0.0),

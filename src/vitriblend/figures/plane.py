@@ -17,8 +17,11 @@ def phase_plane(setting: Setting, note: str, lowest_p: float) -> tuple[Figure, A
     figure = style.new_figure(style.COLUMN, 4.6)
     axes = figure.subplots()
     axes.set(xlim=(0, 1), ylim=(lowest_p, 1), xlabel=panels.FRACTION, ylabel=panels.CONVERSION)
-    lengths = f"$N$ = {setting.chain_length}, $M$ = {setting.matrix_length}"
-    panels.head(figure, f"{lengths}, $s$ = {len(setting.stickers)}\n{note}", setting)
+    model = f"$N$ = {setting.chain_length}, $M$ = {setting.matrix_length}"
+    model += f", $s$ = {len(setting.stickers)}"
+    if setting.stiffness:
+        model += rf", $\kappa$ = {setting.stiffness:g}"
+    panels.head(figure, f"{model}\n{note}", setting)
     return figure, axes
 
 

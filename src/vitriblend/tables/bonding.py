@@ -58,6 +58,9 @@ def k_estimates(
 
 
 def _gaussian(setting: Setting) -> list[Route]:
+    if setting.stiffness:
+        note = "the formula takes each bead for a Kuhn segment, so it needs flexible chains"
+        return [Route(route, note=note) for route in ("gaussian_bead", "gaussian_density")]
     share = 1 / setting.density
     lone = gaussian_k(setting.spacing, share, BEAD_VOLUME)
     return [

@@ -110,8 +110,8 @@ def _claims(claims: pd.DataFrame) -> Iterator[str]:
     yield from _differing(recomputed)
     errors, misprints, ours = ((rows.verdict == DIFFERS).sum() for rows in others)
     yield (
-        f"Apart from those: {errors} errors of physics, {misprints} misprints, "
-        f"and {ours} findings of our own."
+        f"Apart from those, errors of physics: {errors}; misprints: {misprints}; "
+        f"findings of our own: {ours}."
     )
 
 
