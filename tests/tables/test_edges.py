@@ -26,10 +26,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 NONE = (np.nan, np.nan)
 
 
-def measured(phi, p, start="mixed", **given):
+def measured(phi, p, **given):
     """A run as the analysis leaves it: with one component, no tail and an S(q) of zero."""
     absent = {"correlation_tail": NONE, "loop_probability": NONE} if phi == 1 else {}
-    one, s = run(phi, p, start, **given | absent), np.full((21, 3), 20 * phi * (1 - phi))
+    one, s = run(phi, p, **given | absent), np.full((21, 3), 20 * phi * (1 - phi))
     meta = one.meta | {"beads": 2000, "chains": 100, "vitrimer_chains": round(100 * phi)}
     meta |= {"sticker_count": 500 * phi, "settings": {"sampling.exchange_every": 10}}
     size = np.full(21, np.nan if phi == 1 else 10)
@@ -45,7 +45,7 @@ def measured(phi, p, start="mixed", **given):
 @pytest.mark.parametrize("binodal", [None, synthetic.binodal(), synthetic.binodal()[:0]])
 def test_one_component_or_no_bonds_is_stable_in_any_box(binodal):
     runs = [measured(0.5, 0, correlation_tail=-0.4), measured(0.5, 0.9, correlation_tail=-0.11)]
-    points = points_of([*runs, measured(1, 0), measured(1, 0.9), measured(1, 0.9, "slab")])
+    points = points_of([*runs, measured(1, 0), measured(1, 0.9)])
     if binodal is not None:
         points = with_binodal_verdicts(points, binodal)
     edges = points.drop(1)

@@ -171,8 +171,7 @@ def _point(runs: pd.DataFrame, method: str, limits: Thresholds) -> dict[str, Any
 
 def _agree(mixed: _Pool, slab: _Pool) -> bool:
     opposite = {mixed.verdict, slab.verdict} == {STABLE, SEPARATED}
-    existing = [key for key in COMPARED if not np.isnan(mixed.values[key])]
-    return not opposite and averages.agree(mixed.values, slab.values, existing or COMPARED)
+    return not opposite and averages.agree(mixed.values, slab.values, COMPARED)
 
 
 def _faults(runs: pd.DataFrame, agree: bool | None) -> str:
