@@ -209,10 +209,7 @@ def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):
 def test_the_theory_page_lists_each_error_and_misprint(table):
     page = (CHECKOUT / "docs" / "theory.md").read_text().split("## Errata")[1]
     rows = [line for line in page.splitlines() if line.startswith("| ")][1:]
-    assert (
-        len(rows)
-        >= table[table.kind == "theory"].category.isin(["error of physics", "misprint"]).sum()
-    )
+    assert len(rows) == table.category.isin(["error of physics", "misprint"]).sum()
 
 
 @pytest.mark.parametrize(
