@@ -1,5 +1,6 @@
 """What a change reruns, by dry runs on one finished run."""
 
+import json
 import os
 import shutil
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from projects import SIMULATION_RULES, Project, simulations
+from projects import SIMULATION_RULES, Project, job_counts, simulations
 
 pytestmark = pytest.mark.xdist_group("installed")
 
@@ -108,10 +109,61 @@ def test_a_limit_or_the_name_reruns_no_simulation(copied):
     assert set(copied.plan(name="other")) == {"provenance", "summary", "all"}
 
 
-def test_deleted_trajectories_are_not_missed_until_the_config_changes(copied):
-    shutil.rmtree(copied.results / "simulations")
-    assert copied.plan() == {}
-    assert set(simulations(copied.plan(seed=2))) == SIMULATION_RULES
+@pytest.mark.parametrize("first_records", [False, True])
+def test_deleted_trajectories_are_not_missed_until_the_config_changes(
+    first_records, copied, package
+):
+    for folder in ("simulations", "records/simulations"):
+        shutil.rmtree(copied.results / folder)
+    for path in copied.results.glob("records/**/[!.]*.json") if first_records else ():
+        record = json.loads(path.read_text())
+        del record["sources"], record["code"], record["config"]
+        path.write_text(json.dumps(record))
+    assert first_records or copied.plan() == {}
+
+    with edited([package / "storage" / "archive.py"]):
+        output = copied.run("--dry-run")
+    assert output.count("2 measurements are kept") == output.count("Other code measured 2") == 1
+    assert "state_points" in job_counts(output)
+    assert not {"measure", "demixing_tables", *SIMULATION_RULES} & set(job_counts(output))
+
+    longer = {"production": {"steps": 2000}}
+    output = copied.run("--dry-run", "demixing", "state_points", stages=longer)
+    assert "stages.production.steps was 1000, and is now 2000" in output
+    assert (job_counts(output)["measure"], job_counts(output)["demixing_tables"]) == (2, 1)
+    assert set(simulations(job_counts(output))) == SIMULATION_RULES
+
+
+def test_an_edit_measures_again_only_where_the_trajectory_is(copied, package):
+    next(copied.results.glob("simulations/**/p0.300/trajectory.xtc")).unlink()
+    with edited([package / "storage" / "archive.py"]):
+        output = copied.run("provenance")
+    assert job_counts(output) == {"measure": 1, "provenance": 1}
+    rows = pd.read_csv(copied.results / "tables/provenance.csv").query("section == 'measured_with'")
+    assert (rows.item.nunique(), list(rows.value)) == (2, ["1 runs"] * 2)
+    assert all(code in (copied.results / "pages/provenance.html").read_text() for code in rows.item)
+    assert copied.plan("demixing_tables") == {}
+
+
+def test_a_replaced_measurement_is_set_aside_if_its_trajectory_is_gone(copied):
+    (path,) = copied.results.glob("measurements/**/p0.300.npz")
+    next(copied.results.glob("simulations/**/p0.300/trajectory.xtc")).unlink()
+    before = path.read_bytes()
+    copied.run(str(path.relative_to(copied.folder)), stages={"production": {"steps": 600}})
+    (folder,) = copied.results.glob("set-aside/results-*")
+    assert (folder / path.relative_to(copied.results)).read_bytes() == before != path.read_bytes()
+    assert (folder / "records" / f"{path.relative_to(copied.results)}.json").exists()
+
+
+def test_an_edit_to_either_style_file_redraws_every_figure_and_no_table(copied, package):
+    with edited([package / "bundled" / "config" / "figures.mplstyle"]):
+        shipped = copied.run("--dry-run")
+    (copied.folder / "config").mkdir()
+    (copied.folder / "config" / "figures.mplstyle").write_text("font.size: 9\n")
+    for output in (shipped, copied.run("--dry-run")):
+        lines = (line.split(":", 1)[1] for line in output.splitlines() if " output: " in line)
+        due = {copied.folder / name.strip() for line in lines for name in line.split(",")}
+        assert due == {*(copied.results / "figures").iterdir(), copied.results / "summary.txt"}
 
 
 def test_a_part_brought_as_measurements_joins_the_rest_of_the_grid(finished, new_project):

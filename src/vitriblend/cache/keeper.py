@@ -1,8 +1,10 @@
 """Decides which jobs run, by the identity of what is stored, and records those that finish."""
 
 import os
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -285,6 +287,11 @@ class Keeper:
         set_aside.retire(self.results, retired, self._retired)
         self._forced.discard(step)  # a retry goes on
         self._irreplaceable.discard(step)
+        # Snakemake deletes a new output that is older than an input, as from another clock.
+        for name in self._identities.keys() & self._names(step.inputs):
+            with suppress(OSError):
+                if (self.results / name).stat().st_mtime > time.time():
+                    os.utime(self.results / name)
 
     def finished(self, step: Step) -> None:
         outputs = self._names(step.outputs)
