@@ -63,7 +63,7 @@ def scan(function: Callable[[Number], Number]) -> Array:
 
 def roots(function: Callable[[Number], Number]) -> list[float]:
     """Every logit at which a function changes sign."""
-    points = scan(function)
+    points = np.union1d(scan(function), [-EDGE, EDGE])
     values = function(points)
     # At a root on a grid point, a second evaluation could round to the other sign.
     known = dict(zip(points, values, strict=True))
