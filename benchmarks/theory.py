@@ -17,6 +17,7 @@ BLENDS = {
     "s = 1000, exact q": Blend.polystyrene(10000, 1000, loops="exact"),
     "no plait point": Blend.polystyrene(500, 50, chi=1),
     "r = 10": Blend(20, 20, 5, 0.48, functionality=10),
+    "real, at three k": Blend.from_polymer("PE", matrix_mass=120, chain_mass=45, stickers=5),
 }
 COMMAND = "theory --polystyrene 1500 --stickers 200 --at 0.5 0.5"
 

@@ -135,6 +135,7 @@ def test_a_plait_point_next_to_the_corner_lies_on_the_closed_form():
         Blend(1e-3, 1e9, 3, 0),
         Blend(1e9, 1e-3, 2, 41, "exact", 21),
         drawn(phantom, 46),  # its shortest tie-lines are shorter than usual
+        drawn(steric, 46),  # its edge turns stable again beyond the grid
         # Three nearly pure phases, which a trace of bonds is enough to part.
         Blend(23282, 41787, 1290, 2.5, "exact", 3, 3180, 84, chi=57),
         # A spinodal that bends too sharply to find its plait point on.

@@ -123,6 +123,14 @@ def test_the_table_lies_on_the_solved_lines(run, tmp_path):
     assert [outcome.dilute.p, outcome.dense.p] == pytest.approx(list(tie_line.p.iloc[[0, -1]]))
 
 
+def test_the_functionalities_that_never_demix_are_named():
+    rows = [
+        {"functionality": r, "curve": "plait", "branch": 0, "phi": 0.2, "p": 0.5} for r in (6, 10)
+    ]
+    (note,) = theory.functionality(rows, "").axes[0].texts
+    assert note.get_text() == "r = 2, 3, 4: one phase"
+
+
 def test_tie_lines_are_straight_on_pinched_axes():
     lines = pd.DataFrame(tables.lines(Blend(20, 20, 5, 0.48)))
     line = lines[(lines.curve == "tie_line") & (lines.branch == 4)]

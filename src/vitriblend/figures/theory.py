@@ -20,7 +20,7 @@ from vitriblend.figures.panels import legend_below
 from vitriblend.figures.pinched import Pinched
 from vitriblend.figures.style import LINES
 from vitriblend.theory import Blend
-from vitriblend.theory.tables import K_RANGE
+from vitriblend.theory.tables import FUNCTIONALITIES, K_RANGE
 
 Rows = Sequence[Mapping[str, Any]]
 Curves = dict[str, list[NDArray[np.float64]]]
@@ -110,6 +110,8 @@ def functionality(rows: Rows, title: str) -> Figure:
     keys = [
         Line2D([], [], color=c, label=f"r = {r:g}") for r, c in zip(values, colours, strict=True)
     ]
+    if mixed := [str(r) for r in FUNCTIONALITIES if r not in values]:
+        axes.text(0.98, 0.03, f"r = {', '.join(mixed)}: one phase", ha="right", size="small")
     _plait_key(figure, keys)
     return figure
 

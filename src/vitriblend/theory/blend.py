@@ -198,7 +198,7 @@ class Blend:
             lines.append(f"cross-linker {size(self.crosslinker_size)}, stopper {stopper}")
         if self.chi:
             volume = f"{melt.chi_volume:g} nm^3" if melt else "1 in the unit of M and N"
-            lines.append(f"chi = {self.chi:g} for a reference volume of {volume}")
+            lines.append(f"chi = {self.chi:g} for a volume of {volume}")
         return ",\n".join(lines)
 
     def crosslinks_per_chain(self, p: float) -> float:
