@@ -58,6 +58,16 @@ class Model:
         return self.chain_length == self.matrix_length
 
     @property
+    def why_closed(self) -> str:
+        """Why its box cannot be open to labels, or nothing if it can."""
+        if self.can_relabel:
+            return ""
+        return (
+            f"an open box needs matrix_length ({self.matrix_length}) to equal chain_length "
+            f"({self.chain_length}), since its chains turn from one kind into the other."
+        )
+
+    @property
     def caution(self) -> str:
         """What a user would not expect of this model, if anything."""
         neighbours = [pair for pair in pairwise(self.stickers) if pair[1] - pair[0] == 1]

@@ -8,6 +8,16 @@ Config = dict[str, Any]
 
 
 @dataclass(frozen=True)
+class Fields:
+    """What an open box is held at: c bonds on b chains weigh exp(c log_z + log_weights[b])."""
+
+    log_z: float
+    log_weights: tuple[float, ...]
+    path: tuple[float, ...] = ()  # values of b through which a spring drags it, if any
+    cycles: int = 0  # that the path takes
+
+
+@dataclass(frozen=True)
 class Stage:
     """One stretch of dynamics. Times are in tau, and lengths in sigma."""
 
@@ -19,7 +29,7 @@ class Stage:
     thermostat: str = "langevin"  # or "csvr"
     damping: float = 0.1
     soft_ramp: int | None = None  # soft pairs, which reach full height at this step; else WCA
-    moves: str | None = None  # "paper" or "fast"
+    moves: str | None = None  # "paper", "fast" or "open"
     every: int = 10  # steps between cycles of moves or of curing
     umbrella: float = 0.0
     cure_to: int | None = None  # form bonds, and end when there are this many
@@ -29,6 +39,8 @@ class Stage:
     min_steps: int | None = None  # from here on, end once the error is within the tolerance
     tolerance: float = 0.0
     pressure: float | None = None  # held by a barostat; else the volume is fixed
+    depth: float = 0.0  # of an open box: its ln z above the critical one
+    fields: Fields | None = None  # of an open box, once it has found them
 
 
 def derive_seed(*parts: object) -> int:

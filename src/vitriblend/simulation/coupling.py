@@ -11,7 +11,7 @@ from vitriblend.errors import SimulationError
 from vitriblend.model import FENE_LIMIT, Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds
-from vitriblend.simulation.network import Network
+from vitriblend.simulation.network import Sites
 from vitriblend.storage.state import State
 
 REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
@@ -21,7 +21,7 @@ _CALLBACK = ctypes.CFUNCTYPE(None, _ADDRESS, ctypes.c_int64, ctypes.c_int, *[_AD
 
 
 def checks_lists(stage: Stage) -> bool:
-    return stage.moves != "fast"
+    return stage.moves not in ("fast", "open")
 
 
 class Coupling(ABC):
@@ -39,7 +39,7 @@ class Coupling(ABC):
         self._callback = _CALLBACK(self._guarded_step)
 
     def begin(
-        self, state: State, stage: Stage, seed: int, network: Network | None, steps: range
+        self, state: State, stage: Stage, seed: int, network: Sites | None, steps: range
     ) -> None:
         self.stage, self.network, self.steps = stage, network, steps
         self.links = state.crosslinks.astype(np.int32)

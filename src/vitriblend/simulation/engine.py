@@ -18,7 +18,7 @@ with shipped_libraries():
 
 if TYPE_CHECKING:
     from vitriblend.simulation.coupling import Coupling
-    from vitriblend.simulation.network import Network
+    from vitriblend.simulation.network import Sites
 
 FORCES = ("auto", "kernel", "lammps")
 # The box edges that the kernel supports, in sigma. Its neighbour list needs three cells along each
@@ -58,7 +58,7 @@ class Engine:
         return LammpsForces(self.lmp, self.comm, self.model, self._template)
 
     def begin(
-        self, state: State, stage: Stage, seed: int, network: "Network | None", steps: range
+        self, state: State, stage: Stage, seed: int, network: "Sites | None", steps: range
     ) -> None:
         """Set up the segment that covers these steps of the stage."""
         if not (np.isfinite(state.positions).all() and np.isfinite(state.velocities).all()):

@@ -1,5 +1,6 @@
 """The cross-links and labels of a state, and the cycles of moves that change them."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from math import comb
 
@@ -33,31 +34,64 @@ def umbrella_bias(stickers: int, p: float, share: float) -> np.ndarray:
     return bias
 
 
-class Network:
-    """Bonds as a partner array over sites. With relabelling, homopolymers have sites too."""
+class Sites(ABC):
+    """Bonds as a partner array over the sites of some chains, and the moves that change them."""
+
+    def __init__(self, state: State, stage: Stage, seed: int, has_sites: np.ndarray) -> None:
+        self.stage, self.rng = stage, np.random.default_rng(seed)
+        self.beads, self.bonds = state.sticker_beads(has_sites), len(state.crosslinks)
+        site_of_bead = np.full(len(state.positions), -1, np.int32)
+        site_of_bead[self.beads] = np.arange(len(self.beads))
+        self.partner = np.full(len(self.beads), -1)
+        ends = site_of_bead[state.crosslinks]
+        self.partner[ends] = ends[:, ::-1]
+        self.tally: dict[str, float] = defaultdict(int)  # sums over cycles
+        self.biased = False  # whether an umbrella acts
+
+    @property
+    @abstractmethod
+    def vitrimer(self) -> np.ndarray:
+        """Whether each chain is a vitrimer chain."""
+
+    @property
+    def crosslinks(self) -> np.ndarray:
+        return bonds.links_of(self.partner, self.beads)
+
+    def is_due(self, step: int) -> bool:
+        return step % self.stage.every == 0
+
+    @abstractmethod
+    def cycle(self, x: np.ndarray, box: np.ndarray) -> None:
+        """Make one cycle of moves, on the sites' frozen positions x."""
+
+    def check(self) -> None:
+        """Raise unless the network still obeys the model's conservation laws."""
+        bonded = np.flatnonzero(self.partner >= 0)
+        if len(bonded) != 2 * self.bonds:
+            raise SimulationError(
+                f"wrong bond count: {len(bonded) / 2:g} cross-links in place of {self.bonds}"
+            )
+        mates = self.partner[bonded]
+        if (self.partner[mates] != bonded).any() or (mates == bonded).any():
+            raise SimulationError("a sticker does not have exactly one partner")
+
+
+class Network(Sites):
+    """A closed box. With relabelling, homopolymers have sites too."""
 
     def __init__(self, model: Model, state: State, stage: Stage, seed: int) -> None:
-        self.stage = stage
-        self.rng = np.random.default_rng(seed)
         # A cure leaves the labels alone, or a slab would dissolve before it had its bonds.
         exchanging = stage.moves == "fast" and stage.cure_to is None
         self.relabel = exchanging and model.can_relabel and not state.vitrimer.all()
-        self._has_sites = state.vitrimer | self.relabel
+        self._has_sites, self._per_chain = state.vitrimer | self.relabel, len(state.stickers)
+        super().__init__(state, stage, seed, self._has_sites)
         self.labels = state.vitrimer[self._has_sites]
-        self._per_chain = len(state.stickers)
-        self.beads = state.sticker_beads(self._has_sites)
-        self.site_of_bead = np.full(len(state.positions), -1, np.int32)
-        self.site_of_bead[self.beads] = np.arange(len(self.beads))
-        self.partner = np.full(len(self.beads), -1)
-        ends = self.site_of_bead[state.crosslinks]
-        self.partner[ends] = ends[:, ::-1]
-
-        self._chains, self.bonds = int(self.labels.sum()), len(ends)
+        self._chains = int(self.labels.sum())
         p = 2 * self.bonds / (self._chains * self._per_chain)
         self.bias = umbrella_bias(self._per_chain, p, stage.umbrella)
         singles = self._chains * load_shares(self._per_chain, p)[1] * self.bias[1]
         self._carry_chance = CARRIES / max(singles, CARRIES)
-        self.tally: dict[str, float] = defaultdict(int)  # sums over cycles
+        self.biased = bool((self.bias != 1).any())
 
     @property
     def vitrimer(self) -> np.ndarray:
@@ -66,18 +100,13 @@ class Network:
         return vitrimer
 
     @property
-    def crosslinks(self) -> np.ndarray:
-        return bonds.links_of(self.partner, self.beads)
-
-    @property
     def missing_bonds(self) -> int:
         return 0 if self.stage.cure_to is None else self.stage.cure_to - self.bonds
 
     def is_due(self, step: int) -> bool:
-        return step % self.stage.every == 0 and bool(self.stage.moves or self.missing_bonds)
+        return super().is_due(step) and bool(self.stage.moves or self.missing_bonds)
 
     def cycle(self, x: np.ndarray, box: np.ndarray) -> None:
-        """Cure and exchange once, on the sites' frozen positions x."""
         stage, tally = self.stage, self.tally
         if self.missing_bonds:
             free = np.flatnonzero(self.partner < 0)
@@ -99,16 +128,8 @@ class Network:
             tally["unbonded_fraction"] += unbonded / self._chains
 
     def check(self) -> None:
-        """Raise unless the network still obeys the model's conservation laws."""
-        bonded = np.flatnonzero(self.partner >= 0)
-        if len(bonded) != 2 * self.bonds:
-            raise SimulationError(
-                f"wrong bond count: {len(bonded) / 2:g} cross-links in place of {self.bonds}"
-            )
-        mates = self.partner[bonded]
-        if (self.partner[mates] != bonded).any() or (mates == bonded).any():
-            raise SimulationError("a sticker does not have exactly one partner")
+        super().check()
         if self.labels.sum() != self._chains:
             raise SimulationError(f"{self.labels.sum()} vitrimer chains in place of {self._chains}")
-        if not self.labels[bonded // self._per_chain].all():
+        if not self.labels[np.flatnonzero(self.partner >= 0) // self._per_chain].all():
             raise SimulationError("a homopolymer carries a cross-link")

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage, derive_seed
 from vitriblend.simulation.engine import Engine
 from vitriblend.simulation.observers import Instant, Observers
@@ -13,7 +14,7 @@ from vitriblend.storage.state import Row, State, Sums
 from vitriblend.storage.trajectory import StoredFrame
 
 if TYPE_CHECKING:
-    from vitriblend.simulation.network import Network
+    from vitriblend.simulation.network import Sites
 
 CURE_LOOKS_EVERY = 50  # steps
 
@@ -44,12 +45,9 @@ def run_segment(engine: Engine, stage: Stage, before: Segment, observers: Observ
 def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observers) -> Segment:
     state, step = before.state, before.step
     steps = range(step, min(step + stage.checkpoint_every, stage.steps))
-    network, tally = None, dict[str, Any]()
-    if state.vitrimer.any():
-        from vitriblend.simulation.network import Network  # numba is slow to import
-
-        network = Network(engine.model, state, stage, derive_seed(stage.seed, step, "moves"))
-        (tally := network.tally).update(before.tally)
+    network = _network(engine.model, state, stage, derive_seed(stage.seed, step, "moves"))
+    tally = network.tally if network else {}
+    tally.update(before.tally)
     engine.begin(state, stage, derive_seed(stage.seed, step, "bath"), network, steps)
 
     rows, frames = [], []
@@ -71,8 +69,7 @@ def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observe
             for observer in watching:
                 observer.observe(now)
         if network and stage.frame_every and step % stage.frame_every == 0:
-            biased = (network.bias != 1).any()
-            rows.append(log_row(state, stage, step, tally, biased, engine.pressure(x, v)))
+            rows.append(log_row(state, stage, step, tally, network.biased, engine.pressure(x, v)))
             frames.append(frame_of(state))
             tally.clear()
         if over:
@@ -80,7 +77,16 @@ def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observe
     return Segment(state, step, rows, frames, dict(tally), observers.sums())
 
 
-def _current(state: State, x: np.ndarray, v: np.ndarray, network: "Network | None") -> State:
+def _network(model: Model, state: State, stage: Stage, seed: int) -> "Sites | None":
+    if stage.moves != "open" and not state.vitrimer.any():
+        return None
+    from vitriblend.simulation.network import Network  # here, since numba is slow to import
+    from vitriblend.simulation.open_network import OpenNetwork
+
+    return (OpenNetwork if stage.moves == "open" else Network)(model, state, stage, seed)
+
+
+def _current(state: State, x: np.ndarray, v: np.ndarray, network: "Sites | None") -> State:
     """The state with these positions, velocities and network, in the stored single precision."""
     state = replace(state, positions=x.astype(np.float32), velocities=v.astype(np.float32))
     if network is None:

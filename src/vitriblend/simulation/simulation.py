@@ -155,6 +155,12 @@ class Simulation:
         self._observers.attach(observer, type(observer).__name__ if name is None else name)
         return observer
 
+    def detach(self, name: str) -> None:
+        """Take the observer of this name off the simulation. It keeps its sums."""
+        self._check_idle("detach")
+        if self._observers.pop(name, None) is None:
+            raise InputError(f"no observer is attached as {name!r}.")
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write all that `load` needs to go on to the same bits, with the log and the sums."""
         self._check_idle("save")

@@ -1,0 +1,119 @@
+"""The two jobs of an open box: finding its fields and bias, and sampling with those frozen."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from vitriblend.model import Model
+from vitriblend.plan.protocol import Fields, Stage, derive_seed
+from vitriblend.simulation.kernels.open_moves import weighed_pairs
+from vitriblend.simulation.landscape import Landscape
+from vitriblend.simulation.observers import Instant, Observer
+from vitriblend.simulation.segment import Segment
+from vitriblend.simulation.simulation import Simulation
+from vitriblend.storage.state import State, Sums
+
+Perform = Callable[[Stage], Segment]
+
+PROBE_SHARE, SWEEP_SHARES = 0.2, (0.1, 0.1, 0.2, 0.4)  # of the tuning's steps
+SWEPT = (0.03, 0.9)  # the range of the share of chains that are bonded
+APPROACH_SHARE = 0.1  # of the tuning's steps, in which a run is taken to its own starting point
+SAMPLES = 4000  # of a run, at most
+GOLDEN = (5**0.5 - 1) / 2  # its multiples spread any number of runs evenly
+
+
+class _Series(Observer):
+    def note(self, **values: Any) -> None:
+        for key, value in values.items():
+            self.sums[key] = np.append(
+                self.sums.get(key, np.empty(0, np.float32)), np.float32(value)
+            )
+
+
+class _Contacts(_Series):
+    """In the plain melt: the pressure, and the summed exp(-u) of sites on one chain and on two."""
+
+    def observe(self, now: Instant) -> None:
+        state = now.state
+        sites = state.sticker_beads(np.ones_like(state.vitrimer))
+        pairs, weights = weighed_pairs(state.positions[sites].astype(float), state.box)
+        same = np.equal(*(pairs // len(state.stickers)).T)
+        self.note(same=weights[same].sum(), other=weights[~same].sum())
+        self.note(pressure=now.pressure_tensor.trace() / 3)
+
+
+class _Counts(_Series):
+    def observe(self, now: Instant) -> None:
+        state = now.state
+        self.note(bonded=state.vitrimer.sum(), bonds=len(state.crosslinks), volume=state.box.prod())
+        self.note(span=_internal_distance(state))
+
+
+def _internal_distance(state: State) -> float:
+    """R^2(n) / n over half a chain, which is slow to relax in a new melt."""
+    chains = state.positions.reshape(len(state.vitrimer), -1, 3)
+    apart = chains.shape[1] // 2
+    return float(np.square(chains[:, apart:] - chains[:, :-apart]).sum(axis=2).mean() / apart)
+
+
+def _part(stage: Stage, name: str, steps: float, **settings: Any) -> Stage:
+    whole = stage.every * round(steps / stage.every)
+    return replace(stage, name=name, seed=derive_seed(stage.seed, name), steps=whole, **settings)
+
+
+def tune(simulation: Simulation, stage: Stage, perform: Perform) -> Sums:
+    """Measure the plain melt, and then sweep the box up and down at better and better fields."""
+    model, chains = simulation.model, len(simulation.state.vitrimer)
+    simulation.state = replace(simulation.state, stickers=np.array(model.stickers, np.int32))
+    contacts = simulation.attach(_Contacts(), "contacts")
+    perform(_part(stage, "probe", PROBE_SHARE * stage.steps, moves=None))
+    simulation.detach("contacts")
+    same, other, pressure = (float(contacts.sums[k].mean()) for k in ("same", "other", "pressure"))
+    log_z, log_a = _first_guess(model, 2 * other / (chains * len(model.stickers)), 2 * same / other)
+
+    path = tuple(chains * share for share in (*SWEPT, SWEPT[0]))
+    for number, share in enumerate(SWEEP_SHARES):
+        sweep = _part(stage, f"sweep{number}", share * stage.steps, pressure=pressure)
+        weights = tuple((log_a * np.arange(chains + 1)).tolist())
+        end = perform(
+            replace(sweep, fields=Fields(log_z, weights, path, sweep.steps // sweep.every))
+        )
+        landscape = Landscape.of(end.tally, log_z, log_a, chains)
+        log_z = landscape.critical_log_z()
+        log_a = landscape.balanced(log_z)[0]
+    found = {"pressure": pressure, "log_z": log_z, "steps": stage.steps}
+    return {"contacts": dict(contacts.sums), "landscape": asdict(landscape), "tuned": found}
+
+
+def _first_guess(model: Model, constant: float, k: float) -> tuple[float, float]:
+    """ln z and ln a by mass action, at phi = 0.4 and a little past the paper's p = 2 (1 + k) / s.
+
+    The association constant is `constant` (phi + k / 2).
+    """
+    stickers, phi = len(model.stickers), 0.4
+    p = min(2.5 * (1 + k) / stickers, 0.85)
+    z = p / (constant * (phi + k / 2) * (1 - p) ** 2)
+    return float(np.log(z)), float(np.log(phi / (1 - phi) * (1 - p) ** stickers))
+
+
+def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums, run: int) -> Sums:
+    """Count bonded chains and bonds at `stage.depth` past the critical ln z, with a frozen bias."""
+    tuned, chains = tuning["tuned"], len(simulation.state.vitrimer)
+    log_z, landscape = float(tuned["log_z"] + stage.depth), Landscape(**tuning["landscape"])
+    log_weights, flat = landscape.flattened(log_z)
+    stage = replace(stage, pressure=float(tuned["pressure"]))
+    fields = Fields(log_z, tuple(log_weights.tolist()))
+
+    start = float(flat[int(run * GOLDEN % 1 * len(flat))])
+    approach = _part(stage, "approach", APPROACH_SHARE * tuned["steps"])
+    path = (SWEPT[0] * chains, start, start)
+    perform(
+        replace(approach, fields=replace(fields, path=path, cycles=approach.steps // stage.every))
+    )
+
+    counts = simulation.attach(_Counts(100 * -(-stage.steps // (100 * SAMPLES))), "counts")
+    perform(replace(stage, fields=fields))
+    frozen = {"log_z": log_z, "log_weights": log_weights, "pressure": stage.pressure}
+    return {"contacts": tuning["contacts"], "counts": dict(counts.sums), "fields": frozen}
