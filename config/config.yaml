@@ -65,6 +65,8 @@ demixing:
 
 regions: []
 
+open_boxes: []
+
 analysis:
   tail_threshold: -0.1
   variance_thresholds: [1.0, 1.5]

@@ -3,7 +3,7 @@ description: The config of vitriblend. config/README.md has the defaults and the
 type: object
 additionalProperties: false
 required: [name, seed, method, replicas, system, grid, stages, sampling, second_start, small_boxes,
-  slabs, second_rate, demixing, regions, analysis, theory, resources]
+  slabs, second_rate, demixing, regions, open_boxes, analysis, theory, resources]
 
 properties:
   name:
@@ -44,7 +44,7 @@ properties:
       matrix_length:
         <<: *length
         description: Beads in a homopolymer chain, M.
-      stickers:
+      stickers: &stickers
         description: The stickers' positions along a vitrimer chain, from 1, or their count.
         type: [array, object]
         minItems: 1
@@ -54,12 +54,12 @@ properties:
         required: [count]
         properties:
           count: {description: This many evenly spaced stickers., type: integer}
-      density:
+      density: &density
         description: Beads per cubic sigma.
         type: number
         minimum: 0.3
         maximum: 1.0
-      stiffness:
+      stiffness: &stiffness
         description: Kappa in the bending energy kappa (1 - cos theta) of all chains, in kT.
         type: number
         minimum: -2
@@ -269,6 +269,31 @@ properties:
           maximum: 10000
         production: *factor
         replicas: {description: Runs of each point., type: integer, minimum: 0, maximum: 100}
+
+  open_boxes:
+    description: Boxes that find a critical point. A config that lists any runs no grid.
+    type: array
+    maxItems: 100
+    items:
+      type: object
+      additionalProperties: false
+      required: [chains]
+      properties:
+        chains: {<<: *chains, minimum: 50}
+        chain_length: {<<: *length, description: Beads in a chain of either kind.}
+        stickers: *stickers
+        density: *density
+        stiffness: *stiffness
+        runs: {description: Independent runs at each depth., type: integer, minimum: 1, maximum: 100}
+        steps: {<<: *steps, minimum: 1000, description: Steps of each run.}
+        tune_steps: {<<: *steps, minimum: 10000, description: Steps in which it finds its fields.}
+        depths:
+          description: How far above its critical ln z the box runs.
+          type: array
+          minItems: 1
+          maxItems: 10
+          uniqueItems: true
+          items: {type: number, minimum: 0, maximum: 1}
 
   analysis:
     type: object

@@ -3,12 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from vitriblend.errors import InputError
+from vitriblend.execution.costs import uses_kernel
 from vitriblend.model import LEAST_EDGE, MOST_BEADS, Model
 from vitriblend.plan import Run
 from vitriblend.plan.grid import replica_counts
 from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
+from vitriblend.plan.open_boxes import OpenBox, open_boxes
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import series_of
 
@@ -20,6 +23,10 @@ EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomain
 
 def problems(config: Config) -> Iterator[str]:
     """A sentence for each problem, with the keys at fault."""
+    if config["open_boxes"]:
+        yield from _open_boxes(config)
+        yield from _blends(config["theory"]["blends"])
+        return
     count = sum(replica_counts(config).values())
     if count > MAX_RUNS:
         yield f"grid and replicas ask for {count:,} runs, and the limit is {MAX_RUNS:,}."
@@ -41,15 +48,48 @@ def problems(config: Config) -> Iterator[str]:
 
 def cautions(raw: Config, config: Config) -> Iterator[str]:
     """A sentence for each value that is allowed, but may not mean what its writer thinks."""
-    model, typed = Model.of(config["system"]), (raw.get("system") or {}).get("stickers")
-    if len(model.stickers) == 1 and isinstance(typed, int | float | str):
-        (place,) = model.stickers
-        yield (
-            f"system.stickers of {place} means one sticker, at bead {place}. Write "
-            f"{{count: {place}}} for that many stickers, or [{place}] for that one."
-        )
-    if model.caution:
-        yield f"system.{model.caution}"
+    sections = [("system", raw.get("system") or {}, Model.of(config["system"]))]
+    for typed, box in zip(_as_list(raw.get("open_boxes")), open_boxes(config), strict=False):
+        sections += [("open_boxes", typed, box.model)] * ("stickers" in typed)
+    for name, typed, model in sections:
+        if len(model.stickers) == 1 and isinstance(typed.get("stickers"), int | float | str):
+            (place,) = model.stickers
+            yield (
+                f"{name}.stickers of {place} means one sticker, at bead {place}. Write "
+                f"{{count: {place}}} for that many stickers, or [{place}] for that one."
+            )
+        if model.caution:
+            yield f"{name}.{model.caution}"
+
+
+def _as_list(value: Any) -> list:
+    return value if isinstance(value, list) else [value]
+
+
+def _open_boxes(config: Config) -> Iterator[str]:
+    if not uses_kernel(config["resources"]["ranks"], config["resources"]["forces"]):
+        yield "open_boxes hold a pressure, which needs resources.ranks of 1 and the kernel's forces."
+    models: dict[str, Model] = {}
+    labels = set()
+    for number, entry in enumerate(config["open_boxes"], 1):
+        try:
+            box = OpenBox.of(entry, config["system"])
+        except InputError as error:
+            yield f"open_boxes, entry {number}: {error}"
+            continue
+        if models.setdefault(box.label.rpartition("/")[0], box.model) != box.model:
+            fault = "its model differs from an earlier one only in where the stickers are."
+        elif box.label in labels:
+            fault = "an earlier entry has the same model and chains."
+        elif len({f"{depth:.2f}" for depth in box.depths}) < len(box.depths):
+            fault = "its depths must differ in their first two decimals."
+        elif box.model.beads(box.chains, 1) / box.model.density < EDGE_FOR_SUBDOMAINS**3:
+            fault = f"its box needs an edge of {EDGE_FOR_SUBDOMAINS} sigma: raise chains."
+        else:
+            fault = box.model.why_closed or box.model.misfit(box.chains, 1)
+        labels.add(box.label)
+        if fault:
+            yield f"open_boxes, entry {number}: {fault}"
 
 
 def _labels(config: Config) -> Iterator[str]:

@@ -7,6 +7,7 @@ from vitriblend import plan
 from vitriblend.execution import costs
 from vitriblend.plan.protocol import Config
 
+MEASURED = ("production", "sample")  # the rules that each make one run
 FIGURES = 5e8  # the theory, the tables and the figures, in the unit of `costs.START_UP`
 
 
@@ -31,7 +32,7 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
     for job in jobs:
         step = job.beads * speeds.get((job.method, job.rule), 0.0)
         fixed = unit * (costs.START_UP + costs.MEASURING * job.beads * job.frames)
-        if job.rule == "production":
+        if job.rule in MEASURED:
             fixed += unit * costs.START_UP  # the job that measures it
         most += fixed + step * job.steps
         least += fixed + step * costs.fewest_steps(job)
@@ -41,7 +42,7 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
     if not config["resources"]["keep_checkpoints"]:
         checkpoints = max(costs.disk_bytes([job])[1] for job in jobs)  # of each job that is running
     return Estimate(
-        runs=len(plan.runs(config)),
+        runs=sum(job.rule in MEASURED for job in jobs),
         jobs=len(jobs),
         core_hours=most / 3600,
         core_hours_least=least / 3600,

@@ -28,7 +28,9 @@ class Run:
 
 
 def runs(config: Config) -> list[Run]:
-    """Every run of the config, with p rising at each phi."""
+    """Every run of the config, with p rising at each phi. A study of open boxes has none."""
+    if config["open_boxes"]:
+        return []
     counts = replica_counts(config)
     models = {name: kind.box.model(config) for name, kind in KINDS.items()}
     return [

@@ -1,7 +1,7 @@
 """One job of the plan: from its source, through its stages, to its files."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
@@ -12,14 +12,15 @@ import numpy as np
 from vitriblend import __version__
 from vitriblend.errors import InputError
 from vitriblend.plan import Job
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import melt
 from vitriblend.simulation.checkpoints import BEFORE_THE_KERNEL, Checkpoints
 from vitriblend.simulation.progress import Progress
-from vitriblend.simulation.segment import frame_of, log_row
+from vitriblend.simulation.segment import Segment, frame_of, log_row
 from vitriblend.simulation.simulation import Simulation
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
-from vitriblend.storage.state import Row, State
+from vitriblend.storage.state import Row, State, Stored
 from vitriblend.storage.trajectory import StoredFrame
 
 NO_RELABELLING = "no relabelling, which needs vitrimer and homopolymer chains of one length"
@@ -48,23 +49,36 @@ def run_job(
     progress: Progress,
     forces: str = "auto",
 ) -> None:
-    state, header, record = _start(job, source)
-    simulation = Simulation.of(job.model, state, forces=forces)
-    engine, seconds = simulation.engine, 0.0
-    used = set(header.get("forces", BEFORE_THE_KERNEL))
+    stored = _start(job, source)
+    simulation, header = Simulation.of(job.model, stored.state, forces=forces), stored.meta
+    engine, stores, sums = simulation.engine, list[Checkpoints](), None
+    record = _Record()
+    if source and job.run and stored.rows:  # production goes on from its settling
+        record = _Record(header["clock"], stored.rows, files=[source])
+
+    def perform(stage: Stage) -> Segment:
+        stores.append(Checkpoints(checkpoints, job.model, stage, simulation.state, progress.say))
+        return simulation.perform(stage, stores[-1], progress)
+
     for stage in job.stages:
         state = simulation.state
+        if stage.moves == "open":
+            from vitriblend.simulation import open_box  # here, since numba is slow to import
+
+            work = (simulation, stage, perform)
+            sums = open_box.sample(*work, stored.sums) if stored.sums else open_box.tune(*work)
+            continue
         if engine.comm.rank == 0 and stage.moves == "fast" and not _relabels(job, state):
             progress.say(NO_RELABELLING)
         if stage.frame_every and not record.rows:
             record.rows, record.first = [log_row(state, stage, 0, {}, False)], [frame_of(state)]
-        store = Checkpoints(checkpoints, job.model, stage, state, progress.say)
-        end = simulation.perform(stage, store, progress)
-        seconds, used = seconds + store.seconds, used | store.forces
+        end = perform(stage)
         if stage.frame_every:
             record.rows += [row | {"step": row["step"] + record.clock} for row in end.rows]
-            record.files += store.with_frames
+            record.files += stores[-1].with_frames
             record.clock += end.step
+    seconds = sum(store.seconds for store in stores)
+    used = set(header.get("forces", BEFORE_THE_KERNEL)).union(*(store.forces for store in stores))
     if engine.comm.rank > 0:
         return
     header = {
@@ -75,29 +89,31 @@ def run_job(
         "costs": header["costs"] | {job.name: seconds},  # of all its ancestors, shared or not
         "forces": sorted(used),
         "ranks": engine.comm.size,
+        "versions": {"vitriblend": __version__, "python": python_version()}
+        | {"lammps": engine.lmp.version(), "numpy": version("numpy"), "numba": version("numba")},
     }
     if job.run:
-        _store_run(output.parent, job, simulation, header, record)
+        _store_run(output.parent, job, simulation.state, header, record)
     else:
         header |= {"clock": record.clock, "lammps": engine.lmp.version()}
-        state_file.save(output, simulation.state, header, record.rows, record.frames())
+        state_file.save(output, simulation.state, header, record.rows, record.frames(), sums)
 
 
-def _start(job: Job, source: Path | None) -> tuple[State, dict[str, Any], _Record]:
-    """The job's first state, the header of its source, and the frames that it goes on from."""
+def _start(job: Job, source: Path | None) -> Stored:
+    """The job's source, or its new melt, with any labels that the job gives."""
     if job.melt:
-        return melt.build(job.model, job.melt), {"seeds": {}, "costs": {}, "forces": []}, _Record()
+        header: dict[str, Any] = {"seeds": {}, "costs": {}, "forces": []}
+        return Stored(melt.build(job.model, job.melt), header, [], {})
     assert source
-    stored, record = state_file.load(source), _Record()
+    stored = state_file.load(source)
     if stored.meta.get("identity", job.source_identity) != job.source_identity:
         raise InputError(
             f"{source} was made with another config than this job's. If the config was edited "
             "while the job waited, run again"
         )
-    if job.run and stored.rows:  # production goes on from its settling
-        record = _Record(stored.meta["clock"], stored.rows, files=[source])
-    state = melt.label(stored.state, job.model, job.labels) if job.labels else stored.state
-    return state, stored.meta, record
+    if job.labels:
+        return replace(stored, state=melt.label(stored.state, job.model, job.labels))
+    return stored
 
 
 def _relabels(job: Job, state: State) -> bool:
@@ -105,19 +121,16 @@ def _relabels(job: Job, state: State) -> bool:
 
 
 def _store_run(
-    folder: Path, job: Job, simulation: Simulation, header: dict[str, Any], record: _Record
+    folder: Path, job: Job, state: State, header: dict[str, Any], record: _Record
 ) -> None:
-    state, stage = simulation.state, job.stages[-1]
+    stage = job.stages[-1]
     fast, costs = stage.moves == "fast", header["costs"].items()
-    versions = {"vitriblend": __version__, "python": python_version()}
-    versions |= {"lammps": simulation.engine.lmp.version()}
     header = job.run_values | header
     header |= {
         "timestep": stage.timestep,
         "stickers": state.stickers.tolist(),
         "relabelling": fast and _relabels(job, state),
         "notes": [NO_RELABELLING] if fast and not _relabels(job, state) else [],
-        "versions": versions | {package: version(package) for package in ("numpy", "numba")},
         "cpu_seconds": sum(cost for name, cost in costs if name.endswith(job.label)),
     }
     log = {key: np.array([row[key] for row in record.rows]) for key in trajectory.LOG_COLUMNS}

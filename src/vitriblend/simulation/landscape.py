@@ -3,7 +3,7 @@
 It only steers the sampling. What is measured does not depend on it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,10 +44,25 @@ class Landscape:
         )
         return cls(log_z, np.r_[0, slope.cumsum()], *(every * values for values in per_chain))
 
+    @classmethod
+    def pooled(cls, sweeps: Sequence["Landscape"], lengths: Sequence[float]) -> "Landscape":
+        """The mean of several at the last one's ln z, by their lengths and their nearness to it."""
+        log_z = sweeps[-1].log_z
+        away = np.array([sweep.log_z - log_z for sweep in sweeps]) / LARGEST_STEP
+        weights = np.exp(-2 * away**2) * lengths[: len(sweeps)]
+        parts = [
+            (s._shifted(log_z), s.bonds + (log_z - s.log_z) * s.variance, s.variance)
+            for s in sweeps
+        ]
+        return cls(log_z, *np.average(parts, axis=0, weights=weights))
+
+    def _shifted(self, log_z: float) -> np.ndarray:
+        step = log_z - self.log_z
+        return self.log_p + step * self.bonds + step**2 / 2 * self.variance
+
     def balanced(self, log_z: float) -> tuple[float, np.ndarray]:
         """The ln a at which b has no skew at this ln z, and the log probability there."""
-        step, b = log_z - self.log_z, np.arange(len(self.log_p))
-        log_p = self.log_p + step * self.bonds + step**2 / 2 * self.variance
+        log_p, b = self._shifted(log_z), np.arange(len(self.log_p))
         level = -(log_p[-1] - log_p[0]) / b[-1]
         log_a = brentq(lambda log_a: _moment(log_p + log_a * b, 3), level - 5, level + 5)
         return log_a, log_p + log_a * b

@@ -17,11 +17,10 @@ from vitriblend.storage.state import State, Sums
 
 Perform = Callable[[Stage], Segment]
 
-PROBE_SHARE, SWEEP_SHARES = 0.2, (0.1, 0.1, 0.2, 0.4)  # of the tuning's steps
+PROBE_SHARE, SWEEP_SHARES = 0.2, (0.1, 0.15, 0.25, 0.3)  # of the tuning's steps
 SWEPT = (0.03, 0.9)  # the range of the share of chains that are bonded
 APPROACH_SHARE = 0.1  # of the tuning's steps, in which a run is taken to its own starting point
-SAMPLES = 4000  # of a run, at most
-GOLDEN = (5**0.5 - 1) / 2  # its multiples spread any number of runs evenly
+SAMPLES = 3000  # of a run, at most
 
 
 class _Series(Observer):
@@ -66,21 +65,21 @@ def _part(stage: Stage, name: str, steps: float, **settings: Any) -> Stage:
 def tune(simulation: Simulation, stage: Stage, perform: Perform) -> Sums:
     """Measure the plain melt, and then sweep the box up and down at better and better fields."""
     model, chains = simulation.model, len(simulation.state.vitrimer)
-    simulation.state = replace(simulation.state, stickers=np.array(model.stickers, np.int32))
     contacts = simulation.attach(_Contacts(), "contacts")
     perform(_part(stage, "probe", PROBE_SHARE * stage.steps, moves=None))
     simulation.detach("contacts")
     same, other, pressure = (float(contacts.sums[k].mean()) for k in ("same", "other", "pressure"))
     log_z, log_a = _first_guess(model, 2 * other / (chains * len(model.stickers)), 2 * same / other)
 
-    path = tuple(chains * share for share in (*SWEPT, SWEPT[0]))
+    path, sweeps = tuple(chains * share for share in (*SWEPT, SWEPT[0])), []
     for number, share in enumerate(SWEEP_SHARES):
         sweep = _part(stage, f"sweep{number}", share * stage.steps, pressure=pressure)
         weights = tuple((log_a * np.arange(chains + 1)).tolist())
         end = perform(
             replace(sweep, fields=Fields(log_z, weights, path, sweep.steps // sweep.every))
         )
-        landscape = Landscape.of(end.tally, log_z, log_a, chains)
+        sweeps.append(Landscape.of(end.tally, log_z, log_a, chains))
+        landscape = Landscape.pooled(sweeps, SWEEP_SHARES)
         log_z = landscape.critical_log_z()
         log_a = landscape.balanced(log_z)[0]
     found = {"pressure": pressure, "log_z": log_z, "steps": stage.steps}
@@ -98,7 +97,7 @@ def _first_guess(model: Model, constant: float, k: float) -> tuple[float, float]
     return float(np.log(z)), float(np.log(phi / (1 - phi) * (1 - p) ** stickers))
 
 
-def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums, run: int) -> Sums:
+def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums) -> Sums:
     """Count bonded chains and bonds at `stage.depth` past the critical ln z, with a frozen bias."""
     tuned, chains = tuning["tuned"], len(simulation.state.vitrimer)
     log_z, landscape = float(tuned["log_z"] + stage.depth), Landscape(**tuning["landscape"])
@@ -106,7 +105,7 @@ def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums,
     stage = replace(stage, pressure=float(tuned["pressure"]))
     fields = Fields(log_z, tuple(log_weights.tolist()))
 
-    start = float(flat[int(run * GOLDEN % 1 * len(flat))])
+    start = float(np.random.default_rng(stage.seed).choice(flat))
     approach = _part(stage, "approach", APPROACH_SHARE * tuned["steps"])
     path = (SWEPT[0] * chains, start, start)
     perform(
@@ -115,5 +114,10 @@ def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums,
 
     counts = simulation.attach(_Counts(100 * -(-stage.steps // (100 * SAMPLES))), "counts")
     perform(replace(stage, fields=fields))
-    frozen = {"log_z": log_z, "log_weights": log_weights, "pressure": stage.pressure}
+    frozen: dict[str, Any] = {
+        "log_z": log_z,
+        "log_weights": log_weights,
+        "pressure": stage.pressure,
+    }
+    frozen["depth"] = stage.depth
     return {"contacts": tuning["contacts"], "counts": dict(counts.sums), "fields": frozen}

@@ -32,7 +32,7 @@ class OpenNetwork(Sites):
 
     @property
     def vitrimer(self) -> np.ndarray:
-        return (self.partner >= 0).reshape(self._chains, -1).any(axis=1)
+        return self.partner.reshape(self._chains, -1).max(axis=1) >= 0
 
     def cycle(self, x: np.ndarray, box: np.ndarray) -> None:
         fields, tally, log_weights = self._fields, self.tally, self._log_weights

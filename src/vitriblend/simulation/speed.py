@@ -13,6 +13,7 @@ from vitriblend.simulation.simulation import Simulation
 BEADS = 5000  # the cost of a bead hardly changes beyond this
 STEPS, KERNEL_STEPS = 400, 1000
 PHI = P = 0.5
+OPEN_BOX = 1.15  # its step, over that of the fast moves in a closed box
 
 
 def measure(config: Config) -> dict[tuple[str, str], float]:
@@ -46,4 +47,5 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
         production = timed(protocol.exchange("production", steps, **intervals))
         costs |= {(protocol.method, rule): permanent for rule in ("cure", "permanent")}
         costs |= {(protocol.method, rule): production for rule in ("settle", "production")}
+    costs |= {("fast", rule): OPEN_BOX * production for rule in ("tune", "sample")}
     return costs

@@ -41,7 +41,7 @@ def cycle(
     for n in range(len(pairs)):
         if partner[pairs[n, 0]] == pairs[n, 1]:
             held[pairs[n, 0]] = held[pairs[n, 1]] = activities[n]
-    bonded, summed, tries = np.count_nonzero(load), 0, sweeps * len(pairs)
+    bonded, summed, tries = int((load > 0).sum()), 0, sweeps * len(pairs)
 
     for _ in range(tries):
         summed += bonded

@@ -1,0 +1,127 @@
+"""One box's critical point and tie-lines, each with its errors, or the reason why it has none."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vitriblend.analysis.critical import ising
+from vitriblend.analysis.critical.counts import Counts
+from vitriblend.analysis.critical.reweighting import (
+    Ensemble,
+    changes_of_phase,
+    effective_samples,
+    jackknife_error,
+    without_each_block,
+)
+from vitriblend.analysis.statistics import drift_p_value
+
+Row = dict[str, Any]
+
+FEWEST_CHANGES = 12
+CHANGES_A_BLOCK, MOST_BLOCKS = 3, 12
+LEAST_OVERLAP = 0.05  # the effective share of the samples that reweighting must leave
+LEAST_SAMPLES = 200  # effective ones, in each phase of a tie-line
+DEEPEST_VALLEY = 0.1  # of the lower peak: above this, a box has no two distinct phases
+STEP = 0.1  # in ln z, between tie-lines
+DRIFT_LEVEL = 0.01
+
+
+def composition(run: Counts, samples: Ensemble, weights: np.ndarray, log_a: float) -> np.ndarray:
+    """phi and p. A chain with no bond is vitrimer with the probability a."""
+    b, c = (np.average(values, weights=weights) for values in (samples.b, samples.c))
+    vitrimer = b + np.exp(log_a) * (run.chains - b)
+    return np.array(
+        [vitrimer / run.chains, 2 * c / (len(run.meta["model"]["stickers"]) * vitrimer)]
+    )
+
+
+def critical_point(runs: Sequence[Counts]) -> tuple[Row, ising.Match | None]:
+    """From the runs that are nearest to it. `_unmixed` values take b alone as order parameter."""
+    nearest = min(abs(run.meta["depth"]) for run in runs)
+    runs = [run for run in runs if abs(run.meta["depth"]) == nearest]
+    samples = Ensemble.of(runs)
+    if np.ptp(samples.b) < 0.2 * runs[0].chains:
+        return {"changes": 0, "note": "the box stayed in one phase"}, None
+    found = ising.match(samples)
+    mean = found.weights @ samples.b
+    spread = np.sqrt(found.weights @ (samples.b - mean) ** 2)
+    changes = changes_of_phase(runs, mean - spread, mean + spread)
+    if effective_samples(found.weights) < LEAST_OVERLAP * len(samples.b):
+        return {
+            "note": "no critical point is near the fields that were run: raise tune_steps"
+        }, None
+    if changes < FEWEST_CHANGES:
+        note = f"only {changes} changes of phase, where {FEWEST_CHANGES} are needed: raise steps"
+        return {"changes": changes, "note": note}, None
+
+    def values(samples: Ensemble) -> np.ndarray:
+        both = (ising.match(samples, mixed) for mixed in (True, False))
+        return np.concatenate([composition(runs[0], samples, m.weights, m.log_a) for m in both])
+
+    errors = jackknife_error(
+        np.array(list(map(values, without_each_block(runs, _blocks(changes)))))
+    )
+    row = _with_errors(("phi", "p", "phi_unmixed", "p_unmixed"), values(samples), errors)
+    row |= {"log_z": found.log_z, "log_a": found.log_a, "mixing": found.mixing, "changes": changes}
+    row["moment_ratio"] = 1 / (found.weights @ found.order**4)
+    drifts = min(drift_p_value(run.span) for run in runs) * len(runs) < DRIFT_LEVEL
+    return row | {"note": "the chains' size still drifts" * drifts}, found
+
+
+def tie_lines(runs: Sequence[Counts], critical_log_z: float) -> Iterator[Row]:
+    """At every `STEP` in ln z where the box has two distinct phases and its runs crossed between."""
+    samples, lines = Ensemble.of(runs), []
+    for steps in count(1):
+        log_z = critical_log_z + steps * STEP
+        weights, dense, ends = _coexistence(runs[0], samples, log_z)
+        if min(effective_samples(weights[side]) for side in (dense, ~dense)) < LEAST_SAMPLES:
+            break
+        means = (np.average(samples.b[side], weights=weights[side]) for side in (~dense, dense))
+        changes = changes_of_phase(runs, *means)
+        if changes < FEWEST_CHANGES or steps * STEP > 3:
+            break
+        if _valley(samples.b, weights, dense) < DEEPEST_VALLEY:
+            lines.append((log_z, ends, changes))
+    if not lines:
+        return
+    others = list(without_each_block(runs, _blocks(lines[-1][2])))
+    for log_z, ends, changes in lines:
+        errors = jackknife_error(np.array([_coexistence(runs[0], s, log_z)[2] for s in others]))
+        row = _with_errors(("phi_dilute", "p_dilute", "phi_dense", "p_dense"), ends, errors)
+        yield row | {"depth": log_z - critical_log_z, "changes": changes}
+
+
+def _coexistence(run: Counts, samples: Ensemble, log_z: float) -> tuple[np.ndarray, ...]:
+    """The weights at which the two phases are equally likely, the dense samples, and the ends."""
+    first_z, first_a = samples.typical_fields()
+    guess = first_a - np.polyfit(samples.b, samples.c, 1)[0] * (log_z - first_z)
+    divide = (samples.b.min() + samples.b.max()) / 2
+    for _ in range(3):  # the divide comes to lie half-way between the phases
+        dense = samples.b > divide
+        log_a = brentq(lambda a, d: samples.at(log_z, a) @ d - 0.5, guess - 2, guess + 2, (dense,))
+        weights = samples.at(log_z, log_a)
+        divide = weights @ samples.b
+    ends = [composition(run, samples, weights * side, log_a) for side in (~dense, dense)]
+    return weights, dense, np.concatenate(ends)
+
+
+def _valley(b: np.ndarray, weights: np.ndarray, dense: np.ndarray) -> float:
+    """The least probability between the two peaks, over that of the lower one."""
+    width = max(1, np.ptp(b) // 24)
+    shares, divide = np.bincount(b // width, weights), max(1, b[dense].min() // width)
+    left, right = shares[:divide].argmax(), divide + shares[divide:].argmax()
+    return shares[left : right + 1].min() / min(shares[left], shares[right])
+
+
+def _blocks(changes: int) -> int:
+    return min(changes // CHANGES_A_BLOCK, MOST_BLOCKS)
+
+
+def _with_errors(names: Sequence[str], values: np.ndarray, errors: np.ndarray) -> Row:
+    pairs = zip(names, values, errors, strict=True)
+    return {
+        name + end: x for name, *both in pairs for end, x in zip(("", "_err"), both, strict=True)
+    }

@@ -1,0 +1,60 @@
+"""The open boxes: their order parameter on the Ising curve, and the extrapolation in size."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from vitriblend.analysis.critical import extrapolation, ising
+from vitriblend.figures import panels, style
+from vitriblend.tables.critical import MODEL
+
+_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
+_MARKERS = "os^Dv<>"
+
+
+def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
+    figure = style.new_figure(style.PAGE, 2.9)
+    shape, conversion, fraction = figure.subplots(1, 3)
+    order = np.linspace(-2.4, 2.4, 200)
+    shape.plot(order, ising.density(order), color="black", linewidth=1, zorder=3)
+    models = points.groupby(MODEL, sort=False)
+    several, keys = points.stickers.nunique() > 1, list[Artist]()
+    for index, (model, rows) in enumerate(models):
+        look: panels.Look = {"color": _COLOURS[index % 6], "marker": _MARKERS[index % 7]}
+        look |= {"linestyle": "none", "markersize": 3}
+        own = distributions[(distributions[MODEL] == model).all(axis=1)]
+        shape.plot(own.order, own.probability, **look | {"markersize": 2, "alpha": 0.7})
+        rows = rows.dropna(subset="p")
+        x = rows.chains.astype(float).fillna(np.inf).to_numpy() ** (-extrapolation.POWER / 3)
+        for axes, name, scale in (
+            (conversion, "p", model[1] if several else 1),
+            (fraction, "phi", 1),
+        ):
+            y, error = scale * rows[name].to_numpy(), scale * rows[f"{name}_err"].to_numpy()
+            axes.errorbar(x, y, error, elinewidth=0.8, **look)
+            if (x == 0).any():
+                fit = extrapolation.line(x[x > 0], y[x > 0], error[x > 0])[0]
+                axes.plot(x, np.polyval(fit, x), color=look["color"], linewidth=0.7)
+        keys.append(panels.key(_named(*model) + ": no result" * rows.empty, **look))
+
+    shape.set(title="At the critical point", xlabel="Order parameter / its spread", ylim=(0, None))
+    shape.set_ylabel("Probability density")
+    conversion.set_ylabel("Critical bonded stickers a chain, $sp$" if several else "Critical $p$")
+    fraction.set_ylabel(r"Critical $\phi$")
+    sizes = points.chains.dropna().astype(int)
+    ticks = [np.inf, *dict.fromkeys([sizes.max(), sizes.min()])]
+    for axes in (conversion, fraction):
+        places = np.array(ticks) ** (-extrapolation.POWER / 3)
+        axes.set_xticks(places, [r"$\infty$", *map(str, ticks[1:])])
+        axes.set(title="Toward an infinite box", xlim=(-0.08 * places[-1], 1.08 * places[-1]))
+        axes.set_xlabel(r"Chains, on a scale of $L^{-1.41}$")
+    panels.legend_below(figure, [panels.key("3D Ising model", linewidth=1), *keys])
+    return figure
+
+
+def _named(length: int, stickers: int, stiffness: float, density: float) -> str:
+    others = rf", $\kappa$ = {stiffness:g}" * bool(stiffness)
+    return f"$N$ = {length}, $s$ = {stickers}{others}" + rf", $\rho$ = {density:g}" * (
+        density != 0.85
+    )

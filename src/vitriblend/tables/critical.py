@@ -1,0 +1,166 @@
+"""The critical points of the open boxes, beside the theory, and their law in the stickers."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from vitriblend.analysis.critical import extrapolation, ising, phases
+from vitriblend.analysis.critical.counts import Counts
+from vitriblend.analysis.statistics import estimate_ratio
+from vitriblend.model import Model
+from vitriblend.tables.averages import pooled
+from vitriblend.theory import Blend, PhaseDiagram
+from vitriblend.theory.phases import ENDS
+
+Row = dict[str, Any]
+
+MODEL = ["chain_length", "stickers", "stiffness", "density"]
+LARGEST_K = 1.5
+_BINS = np.linspace(-2.4, 2.4, 25)
+
+
+def _with_errors(*names: str) -> list[str]:
+    return [name + end for name in names for end in ("", "_err")]
+
+
+COLUMNS = {
+    "points": [
+        *(*MODEL, "chains", *_with_errors("phi", "p", "k", "p_theory", "k_needed"), "note"),
+        *("changes", "log_z", "log_a", "mixing", "moment_ratio", "pressure"),
+        *_with_errors("phi_unmixed", "p_unmixed"),
+    ],
+    "distributions": [*MODEL, "chains", "order", "probability", "ising"],
+    "tie_lines": [*MODEL, "chains", "depth", *_with_errors(*ENDS), "changes"],
+    "law": ["spacing", *MODEL[2:], "stickers", *_with_errors("exponent"), "theory_exponent"],
+}
+
+
+@dataclass(frozen=True)
+class Tables:
+    """docs/critical.md lists their columns."""
+
+    points: pd.DataFrame
+    distributions: pd.DataFrame
+    tie_lines: pd.DataFrame
+    law: pd.DataFrame
+
+
+def critical_tables(runs: Sequence[Counts], loops: str) -> Tables:
+    boxes: dict[Model, dict[int, list[Counts]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        boxes[Model(**run.meta["model"])][run.chains].append(run)
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for model, sizes in boxes.items():
+        name = {key: getattr(model, key) for key in MODEL} | {"stickers": len(model.stickers)}
+        own = []
+        for chains, group in sorted(sizes.items()):
+            (row, found), box = phases.critical_point(group), name | {"chains": chains}
+            own.append(box | row | {"pressure": group[0].pressure})
+            if found:
+                rows["distributions"] += [box | part for part in _distribution(found)]
+                rows["tie_lines"] += [box | line for line in phases.tie_lines(group, found.log_z)]
+        if len(own) > 1:
+            own.append(name | _infinite_box(pd.DataFrame(own, columns=COLUMNS["points"])))
+        k = _propensity([group[0] for group in sizes.values()])
+        rows["points"] += [row | _beside_theory(row, *k, loops) for row in own]
+    rows["law"] = list(_laws(pd.DataFrame(rows["points"], columns=COLUMNS["points"])))
+    tables = {key: pd.DataFrame(rows[key], columns=columns) for key, columns in COLUMNS.items()}
+    tables["points"] = tables["points"].astype({"chains": "Int64", "changes": "Int64"})
+    return Tables(**tables)
+
+
+def _distribution(found: ising.Match) -> Iterator[Row]:
+    shares = np.histogram(found.order, _BINS, weights=found.weights)[0] / np.diff(_BINS)
+    for order, share in zip((_BINS[1:] + _BINS[:-1]) / 2, shares, strict=True):
+        yield {"order": order, "probability": share, "ising": ising.density(order)}
+
+
+def _infinite_box(boxes: pd.DataFrame) -> Row:
+    boxes, row = boxes.dropna(subset="p"), dict[str, Any]()
+    if len(boxes) < 2:
+        return {"note": "the extrapolation needs the critical points of two boxes"}
+    for name in ("phi", "p"):
+        found = list(extrapolation.choices(boxes, name))
+        row[name], row[f"{name}_err"] = extrapolation.with_choice(found)
+    note = f"from {len(boxes)} sizes; the statistical error of p is {found[0][1]:.2g}"
+    return row | {"note": "; ".join([note, *dict.fromkeys(filter(None, boxes.note))])}
+
+
+def _propensity(melts: Sequence[Counts]) -> tuple[float, float]:
+    """k of the plain melt: twice the weight of contacts within a chain, over that between chains."""
+    ratios = [estimate_ratio(2 * melt.same, melt.other) for melt in melts]
+    return pooled([ratio.mean for ratio in ratios], [ratio.error for ratio in ratios])
+
+
+def _beside_theory(row: Row, k: float, k_err: float, loops: str) -> Row:
+    """The theory's plait p at the measured k, and the k at which it would be the measured p."""
+
+    def plait(k: float) -> float:
+        found = PhaseDiagram(Blend(1, 1, row["stickers"], k, loops)).plait
+        return found.p if found else np.nan
+
+    theory = plait(k)
+    values = {"k": k, "k_err": k_err, "p_theory": theory}
+    values["p_theory_err"] = abs(plait(k + k_err) - theory)
+    if plait(0) < row.get("p", np.nan) < np.nan_to_num(plait(LARGEST_K), nan=1):
+        needed = brentq(
+            lambda k: np.nan_to_num(plait(k), nan=1) - row["p"], 0, LARGEST_K, xtol=1e-7
+        )
+        slope = (plait(needed + 0.01) - row["p"]) / 0.01
+        values |= {"k_needed": needed, "k_needed_err": row["p_err"] / slope}
+    return values
+
+
+def _laws(points: pd.DataFrame) -> Iterator[Row]:
+    """The power of s in the infinite box's p, for chains that differ in their length alone."""
+    points = points.dropna(subset="p").assign(spacing=points.chain_length / points.stickers)
+    for values, family in points.groupby(COLUMNS["law"][:3]):
+        limits = family[family.chains.isna()].sort_values("stickers")
+        if len(limits) < 2:
+            continue
+        boxes = [family[family.chains.notna() & (family.stickers == s)] for s in limits.stickers]
+        # As one more choice, compare boxes that are equally large in units of their chains' size.
+        reduced = min((rows.chains / np.sqrt(rows.chain_length)).max() for rows in boxes)
+        found = [
+            [
+                *extrapolation.choices(rows, "p"),
+                next(extrapolation.choices(rows, "p", reduced * np.sqrt(length))),
+            ]
+            for rows, length in zip(boxes, limits.chain_length, strict=True)
+        ]
+        log_s, powers = np.log(limits.stickers.to_numpy(float)), []
+        for p, errors in np.transpose(found, (1, 2, 0)):
+            fit, covariance = extrapolation.line(log_s, np.log(p), errors / p)
+            powers.append((fit[0], np.sqrt(covariance[0, 0])))
+        theory = np.polyfit(log_s, np.log(limits.p_theory.to_numpy(float)), 1)[0]
+        row = (*values, " ".join(map(str, limits.stickers)), *extrapolation.with_choice(powers))
+        yield dict(zip(COLUMNS["law"], (*row, theory), strict=True))
+
+
+def summary(points: pd.DataFrame, law: pd.DataFrame, figure: str) -> str:
+    """The few lines with which a run of open boxes ends."""
+    lines = []
+    for (length, stickers, stiffness, density), rows in points.groupby(MODEL, sort=False):
+        first = rows.iloc[0]
+        lines.append(
+            f"N = {length}, s = {stickers}, stiffness {stiffness:g}, density {density:g}: k = "
+            f"{first.k:.3f} +- {first.k_err:.3f}, at which the theory has p = {first.p_theory:.3f}."
+        )
+        for row in rows.itertuples():
+            box = "infinite box" if pd.isna(row.chains) else f"{row.chains:g} chains"
+            place = f"phi = {row.phi:.3f} +- {row.phi_err:.3f}, p = {row.p:.3f} +- {row.p_err:.3f}"
+            place = "no critical point" if pd.isna(row.p) else f"critical point at {place}"
+            lines.append(f"  {box}: {place}" + (f" ({row.note})" if row.note else ""))
+        if len(rows) == 1 and pd.notna(first.p):
+            lines.append("  Those errors leave out the box's size. Add a second size to remove it.")
+    for row in law.itertuples():
+        lines.append(
+            f"With {row.spacing:g} beads a sticker, the critical p goes as s to the power "
+            f"{row.exponent:.2f} +- {row.exponent_err:.2f}. The paper's rule of thumb has -1."
+        )
+    return "\n".join([*lines, "", f"Final figure: {figure}", ""])
