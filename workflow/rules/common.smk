@@ -20,6 +20,8 @@ TABLES = f"{RESULTS}/tables"
 SETTING = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CONFIG))
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
+SAMPLED = [label for name, label in JOBS if name == "sample"]  # the open boxes' runs
+COUNTS = [f"{RESULTS}/measurements/{label}.npz" for label in SAMPLED]
 MOST_STEPS = max(job.steps for job in JOBS.values())
 TARGETS = []
 ENV = "../envs/vitriblend.yaml"

@@ -17,11 +17,11 @@ def asked_for():
 def findings(unmade):
     """What the summary can still say without these files."""
     from vitriblend.tables.files import read
-    from vitriblend.tables.summary import summary
+    from vitriblend.tables.summary import summary_of
 
     paths = rules.summary.input.items()
     tables = {name: None if path in unmade else read(path) for name, path in paths}
-    text = summary(**tables, setting=Setting(**SETTING), folder=Path(RESULTS))
+    text = summary_of(tables, Setting(**SETTING), Path(RESULTS))
     lines = text.splitlines(keepends=True)
     kept = "".join(line for line in lines if unmade.isdisjoint(line.split()))
     return f"{kept.strip()}\n\n".lstrip()
@@ -31,7 +31,7 @@ def warn_of_small_box():
     """Give the summary's warning in a run that made or used the verdicts, but made no summary."""
     tables = rules.summary.input
     jobs = workflow.dag.needrun_jobs(exclude_finished=False)
-    if any(tables.points in [*job.input, *job.output] for job in jobs):
+    if RUNS and any(tables.points in [*job.input, *job.output] for job in jobs):
         from vitriblend.tables import files, small_box
 
         if Setting(**SETTING).small_box and Path(tables.boxes).exists():

@@ -1,12 +1,21 @@
 # What made the results, and their summary. This file comes last.
 
 SUMMARY = Path(RESULTS, "summary.txt")
+SUMMED_UP = {"critical": "critical_points", "law": "critical_law"}
+if RUNS:
+    SUMMED_UP = {
+        "points": "state_points",
+        "claims": "claims",
+        "histograms": "distribution",
+        "profiles": "demixing_profiles",
+        "boxes": "free_energy_summary",
+    }
 
 
 rule provenance:
     """Record the config, seeds, versions and processor time."""
     input:
-        measurements(*kinds.KINDS),
+        measurements(*kinds.KINDS) + COUNTS,
     output:
         record=f"{TABLES}/provenance.csv",
         seeds=f"{TABLES}/seeds.csv",
@@ -34,11 +43,7 @@ rule summary:
     """Sum up the finished run in a few lines."""
     input:
         list(TARGETS),
-        points=f"{TABLES}/state_points.csv",
-        claims=f"{TABLES}/claims.csv",
-        histograms=f"{TABLES}/distribution.csv",
-        profiles=f"{TABLES}/demixing_profiles.csv",
-        boxes=f"{TABLES}/free_energy_summary.csv",
+        **{key: f"{TABLES}/{name}.csv" for key, name in SUMMED_UP.items()},
     output:
         str(SUMMARY),
     log:

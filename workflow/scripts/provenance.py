@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from vitriblend.analysis.critical.counts import Counts
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.execution.logs import logged
 from vitriblend.storage import records
@@ -10,9 +11,10 @@ from vitriblend.tables.provenance import provenance, seeds
 with logged(snakemake.log[0]):
     config, output = snakemake.params.config, snakemake.output
     results, runs = Path(output.record).parents[1], []
+    stored = Counts if config["open_boxes"] else Measurement
     for path in map(Path, snakemake.input):
         made = records.read(records.place(results, path.relative_to(results).as_posix()))
-        runs.append(Measurement.load(path).meta | {"measured_with": made and made.code})
+        runs.append(stored.load(path).meta | {"measured_with": made and made.code})
     record, seed_table = provenance(runs), seeds(runs)
     write(record, output.record)
     write(seed_table, output.seeds)

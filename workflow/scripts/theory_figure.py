@@ -9,5 +9,6 @@ with logged(snakemake.log[0]):
         figure = theory.of_blend(rows, Blend.from_options(options))
     else:
         title = Blend.from_options(options).describe() if options else "Equal chain lengths"
-        figure = getattr(theory, snakemake.params.figure)(rows, title)
+        measured = map(read, snakemake.input[1:])
+        figure = getattr(theory, snakemake.params.figure)(rows, title, *measured)
     style.save(figure, snakemake.output)

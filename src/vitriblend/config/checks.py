@@ -68,7 +68,7 @@ def _as_list(value: Any) -> list:
 
 def _open_boxes(config: Config) -> Iterator[str]:
     if not uses_kernel(config["resources"]["ranks"], config["resources"]["forces"]):
-        yield "open_boxes hold a pressure, which needs resources.ranks of 1 and the kernel's forces."
+        yield "open_boxes hold a pressure, so need resources.ranks of 1 and the kernel's forces."
     models: dict[str, Model] = {}
     labels = set()
     for number, entry in enumerate(config["open_boxes"], 1):

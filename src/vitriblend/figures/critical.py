@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vitriblend.analysis.critical import extrapolation, ising
@@ -51,6 +52,18 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
         axes.set_xlabel(r"Chains, on a scale of $L^{-1.41}$")
     panels.legend_below(figure, [panels.key("3D Ising model", linewidth=1), *keys])
     return figure
+
+
+def draw_conversions(axes: Axes, points: pd.DataFrame) -> None:
+    """Against s: each model's critical p in its largest box, and the theory's at its own k."""
+    best = points.dropna(subset="p").sort_values("chains").groupby(MODEL).tail(1)
+    for infinite, rows in best.groupby(best.chains.isna()):
+        label, face = ("simulated", "black") if infinite else ("simulated, one size", "white")
+        look: panels.Look = {"color": "black", "mfc": face, "ms": 3.5, "mew": 0.7, "zorder": 4}
+        axes.errorbar(rows.stickers, rows.p, rows.p_err, fmt="D", label=label, **look)
+    if len(best):
+        label = "exact, measured k"
+        axes.plot(best.stickers, best.p_theory, "+", color=style.GREEN, zorder=5, label=label)
 
 
 def _named(length: int, stickers: int, stiffness: float, density: float) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -21,6 +21,9 @@ from vitriblend.figures.pinched import Pinched
 from vitriblend.figures.style import LINES
 from vitriblend.theory import Blend
 from vitriblend.theory.tables import FUNCTIONALITIES, K_RANGE
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Rows = Sequence[Mapping[str, Any]]
 Curves = dict[str, list[NDArray[np.float64]]]
@@ -116,8 +119,11 @@ def functionality(rows: Rows, title: str) -> Figure:
     return figure
 
 
-def critical_conversion(rows: Rows, title: str) -> Figure:
-    """The exact plait p against the number of stickers, beside the paper's rules of thumb."""
+def critical_conversion(rows: Rows, title: str, measured: "DataFrame | None" = None) -> Figure:
+    """The exact plait p against the number of stickers, beside the paper's rules of thumb.
+
+    `measured` has the critical points of open boxes.
+    """
     figure = style.new_figure(height=3.6)
     axes, ratio = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     for k, colour, marker in zip(
@@ -129,6 +135,10 @@ def critical_conversion(rows: Rows, title: str) -> Figure:
         axes.plot(s, p, marker, color=colour, markersize=3, label=f"exact, k = {k:g}")
         axes.plot(s, rough, color=colour, linewidth=0.8, label="2(1 + k)/s" if k else "2/s")
         ratio.plot(s, p / rough, marker, color=colour, markersize=3)
+    if measured is not None:
+        from vitriblend.figures.critical import draw_conversions  # which needs pandas
+
+        draw_conversions(axes, measured)
     axes.set(xscale="log", yscale="log", ylabel="plait conversion p", title=title)
     ratio.axhline(1, color=style.GREY, linewidth=0.6)
     ratio.set(xlabel="stickers per chain s", ylabel="exact / rule")

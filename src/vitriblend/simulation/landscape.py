@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 from scipy.special import softmax
 
 from vitriblend.simulation.open_network import MOMENTS, WINDOWS
 
 ISING_RATIO = 0.6233  # <m^2>^2 / <m^4> at the critical point of a cubic box
 LARGEST_STEP = 0.6  # in ln z: beyond this, the variance of c is no guide
+CENTRE = 0.4  # roughly the critical phi of any blend of equal chains
 FLAT_TO = 2.0  # kT below each peak, up to which the bias makes the distribution flat
 
 
@@ -42,7 +43,9 @@ class Landscape:
         per_chain = (
             np.polyval(np.polyfit(b, y / b, 3), every.clip(b[0], b[-1])) for y in (c, variance)
         )
-        return cls(log_z, np.r_[0, slope.cumsum()], *(every * values for values in per_chain))
+        return cls(
+            log_z, np.r_[0, slope.cumsum()], *(every * values.clip(0) for values in per_chain)
+        )
 
     @classmethod
     def pooled(cls, sweeps: Sequence["Landscape"], lengths: Sequence[float]) -> "Landscape":
@@ -63,8 +66,17 @@ class Landscape:
     def balanced(self, log_z: float) -> tuple[float, np.ndarray]:
         """The ln a at which b has no skew at this ln z, and the log probability there."""
         log_p, b = self._shifted(log_z), np.arange(len(self.log_p))
-        level = -(log_p[-1] - log_p[0]) / b[-1]
-        log_a = brentq(lambda log_a: _moment(log_p + log_a * b, 3), level - 5, level + 5)
+        # The skew is the slope of the variance. Its peak can be narrow, but is near the fields at
+        # which the mean of b is between the phases.
+        slopes = np.diff(log_p)
+        ends = (-slopes.max() - 5, -slopes.min() + 5)
+        near = brentq(lambda log_a: softmax(log_p + log_a * b) @ b - CENTRE * b[-1], *ends)
+        reach = 2 / np.sqrt(_moment(log_p + near * b, 2))
+        log_a = minimize_scalar(
+            lambda log_a: -_moment(log_p + log_a * b, 2),
+            bounds=(near - reach, near + reach),
+            options={"xatol": 1e-4 * reach},
+        ).x
         return log_a, log_p + log_a * b
 
     def critical_log_z(self) -> float:

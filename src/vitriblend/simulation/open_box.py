@@ -9,7 +9,7 @@ import numpy as np
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Fields, Stage, derive_seed
 from vitriblend.simulation.kernels.open_moves import weighed_pairs
-from vitriblend.simulation.landscape import Landscape
+from vitriblend.simulation.landscape import CENTRE, Landscape
 from vitriblend.simulation.observers import Instant, Observer
 from vitriblend.simulation.segment import Segment
 from vitriblend.simulation.simulation import Simulation
@@ -87,11 +87,11 @@ def tune(simulation: Simulation, stage: Stage, perform: Perform) -> Sums:
 
 
 def _first_guess(model: Model, constant: float, k: float) -> tuple[float, float]:
-    """ln z and ln a by mass action, at phi = 0.4 and a little past the paper's p = 2 (1 + k) / s.
+    """ln z and ln a by mass action, a little past the paper's p = 2 (1 + k) / s.
 
     The association constant is `constant` (phi + k / 2).
     """
-    stickers, phi = len(model.stickers), 0.4
+    stickers, phi = len(model.stickers), CENTRE
     p = min(2.5 * (1 + k) / stickers, 0.85)
     z = p / (constant * (phi + k / 2) * (1 - p) ** 2)
     return float(np.log(z)), float(np.log(phi / (1 - phi) * (1 - p) ** stickers))

@@ -92,7 +92,7 @@ def _infinite_box(boxes: pd.DataFrame) -> Row:
 
 
 def _propensity(melts: Sequence[Counts]) -> tuple[float, float]:
-    """k of the plain melt: twice the weight of contacts within a chain, over that between chains."""
+    """k of the plain melt: twice the weight of contacts within chains, over that between them."""
     ratios = [estimate_ratio(2 * melt.same, melt.other) for melt in melts]
     return pooled([ratio.mean for ratio in ratios], [ratio.error for ratio in ratios])
 
@@ -140,27 +140,3 @@ def _laws(points: pd.DataFrame) -> Iterator[Row]:
         theory = np.polyfit(log_s, np.log(limits.p_theory.to_numpy(float)), 1)[0]
         row = (*values, " ".join(map(str, limits.stickers)), *extrapolation.with_choice(powers))
         yield dict(zip(COLUMNS["law"], (*row, theory), strict=True))
-
-
-def summary(points: pd.DataFrame, law: pd.DataFrame, figure: str) -> str:
-    """The few lines with which a run of open boxes ends."""
-    lines = []
-    for (length, stickers, stiffness, density), rows in points.groupby(MODEL, sort=False):
-        first = rows.iloc[0]
-        lines.append(
-            f"N = {length}, s = {stickers}, stiffness {stiffness:g}, density {density:g}: k = "
-            f"{first.k:.3f} +- {first.k_err:.3f}, at which the theory has p = {first.p_theory:.3f}."
-        )
-        for row in rows.itertuples():
-            box = "infinite box" if pd.isna(row.chains) else f"{row.chains:g} chains"
-            place = f"phi = {row.phi:.3f} +- {row.phi_err:.3f}, p = {row.p:.3f} +- {row.p_err:.3f}"
-            place = "no critical point" if pd.isna(row.p) else f"critical point at {place}"
-            lines.append(f"  {box}: {place}" + (f" ({row.note})" if row.note else ""))
-        if len(rows) == 1 and pd.notna(first.p):
-            lines.append("  Those errors leave out the box's size. Add a second size to remove it.")
-    for row in law.itertuples():
-        lines.append(
-            f"With {row.spacing:g} beads a sticker, the critical p goes as s to the power "
-            f"{row.exponent:.2f} +- {row.exponent_err:.2f}. The paper's rule of thumb has -1."
-        )
-    return "\n".join([*lines, "", f"Final figure: {figure}", ""])

@@ -11,8 +11,40 @@ from vitriblend.plan.setting import Setting
 from vitriblend.tables import small_box
 from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
 from vitriblend.tables.claims.table import groups
+from vitriblend.tables.critical import MODEL
 from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
+
+
+def summary_of(tables: dict[str, pd.DataFrame | None], setting: Setting, folder: Path) -> str:
+    """The summary of a grid or of open boxes, from the tables that the rule `summary` names."""
+    if "law" not in tables:
+        return summary(**tables, setting=setting, folder=folder)
+    points, law = tables["critical"], tables["law"]
+    lines = [] if points is None or law is None else _critical_points(points, law)
+    return "\n".join([*lines, "", f"Final figure: {folder / 'figures' / 'critical_point.png'}", ""])
+
+
+def _critical_points(points: pd.DataFrame, law: pd.DataFrame) -> Iterator[str]:
+    for (length, stickers, stiffness, density), rows in points.groupby(MODEL, sort=False):
+        first = rows.iloc[0]
+        theory = f"p = {first.p_theory:.3f}" if pd.notna(first.p_theory) else "no plait point"
+        yield (
+            f"N = {length}, s = {stickers}, stiffness {stiffness:g}, density {density:g}: "
+            f"k = {first.k:.3f} +- {first.k_err:.3f}, at which the theory has {theory}."
+        )
+        for row in rows.itertuples():
+            box = "infinite box" if pd.isna(row.chains) else f"{row.chains:g} chains"
+            place = f"phi = {row.phi:.3f} +- {row.phi_err:.3f}, p = {row.p:.3f} +- {row.p_err:.3f}"
+            place = "no number" if pd.isna(row.p) else f"critical point at {place}"
+            yield f"  {box}: {place}" + (f" ({row.note})" if row.note else "")
+        if len(rows) == 1 and pd.notna(first.p):
+            yield "  Those errors leave out the box's size. A second size would remove its effect."
+    for row in law.itertuples():
+        yield (
+            f"With {row.spacing:g} beads a sticker, the critical p goes as s to the power "
+            f"{row.exponent:.2f} +- {row.exponent_err:.2f}. The paper's rule of thumb has -1."
+        )
 
 
 def summary(

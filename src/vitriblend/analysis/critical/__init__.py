@@ -1,1 +1,1 @@
-"""From the counts of open boxes to critical points and tie-lines. docs/critical.md has the method."""
+"""From the counts of open boxes to critical points and tie-lines, as docs/critical.md explains."""

@@ -42,7 +42,8 @@ class Counts:
     @classmethod
     def load(cls, path: str | Path) -> "Counts":
         meta, arrays = archive.read(path, "counts", VERSION)
-        return cls(meta["run"], *(arrays[field.name][()] for field in fields(cls)[1:]))
+        values: dict[str, Any] = {name: array[()] for name, array in arrays.items()}
+        return cls(meta["run"], **values)
 
     def save(self, path: str | Path) -> None:
         arrays = {name: value for name, value in vars(self).items() if name != "meta"}

@@ -53,7 +53,8 @@ def match(ensemble: Ensemble, mixed: bool = True) -> Match:
 
     def misfit(values: np.ndarray) -> np.ndarray:
         found = trial(values)
-        gap = np.exp(1j * np.outer(_WAVES, found.order)) @ found.weights - _TRANSFORM
+        waves = np.vander(np.exp(1j * _WAVES[0] * found.order), len(_WAVES) + 1, increasing=True)
+        gap = (found.weights @ waves)[1:] - _TRANSFORM
         return np.r_[gap.real, gap.imag]
 
     limits = np.array([5, 10, MOST_MIXING][: 2 + mixed])

@@ -50,9 +50,7 @@ def critical_point(runs: Sequence[Counts]) -> tuple[Row, ising.Match | None]:
     spread = np.sqrt(found.weights @ (samples.b - mean) ** 2)
     changes = changes_of_phase(runs, mean - spread, mean + spread)
     if effective_samples(found.weights) < LEAST_OVERLAP * len(samples.b):
-        return {
-            "note": "no critical point is near the fields that were run: raise tune_steps"
-        }, None
+        return {"note": "no critical point is near the runs' fields: raise tune_steps"}, None
     if changes < FEWEST_CHANGES:
         note = f"only {changes} changes of phase, where {FEWEST_CHANGES} are needed: raise steps"
         return {"changes": changes, "note": note}, None

@@ -62,7 +62,7 @@ def _mixture(drawn: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 
 def without_each_block(runs: Sequence[Counts], blocks: int) -> Iterator[Ensemble]:
-    """Ensembles for the jackknife. The runs of each depth, end to end, are cut into equal blocks."""
+    """Ensembles for the jackknife. Each depth's runs, end to end, are cut into equal blocks."""
     places = []
     for index, run in enumerate(runs):
         lengths = [len(r.bonded) * (r.meta["depth"] == run.meta["depth"]) for r in runs]
