@@ -109,6 +109,7 @@ def test_a_gsd_files_constant_bonds_count_only_if_they_add_to_the_data_files(dat
         result = measured(data, "run.gsd")
         assert result.meta["bonds"] == len(FRAME.crosslinks[:expected])
         assert result.meta["bonds_from"].endswith("run.gsd" if expected else "blend.data")
+        assert any("dynamic=" in note for note in result.meta["notes"]) == bool(expected)
 
 
 def test_bonds_edited_in_a_universe_prevail_over_a_gsd_files_constant_ones(tmp_path):
@@ -131,6 +132,16 @@ def test_types_that_change_in_a_gsd_file_go_by_their_names(data):
 def test_a_gsd_file_with_another_backbone_is_refused(data):
     write_gsd(data.with_name("run.gsd"), [FRAME], BACKBONE[1:])
     with pytest.raises(InputError, match="lacks backbone bonds"):
+        measured(data, "run.gsd")
+
+
+def test_a_gsd_frame_that_has_lost_all_its_bonds_is_refused(data):
+    write_gsd(path := data.with_name("run.gsd"), [FRAME])
+    with gsd.hoomd.open(path, "a") as file:
+        bare = gsd.hoomd.Frame()
+        bare.configuration.step, bare.particles.N = 1000, len(FRAME.chain)
+        file.append(bare)
+    with pytest.raises(InputError, match=r"frame 2 .* lacks backbone bonds"):
         measured(data, "run.gsd")
 
 

@@ -137,6 +137,16 @@ def test_too_few_changes_of_phase_give_no_number(chosen, reason):
     assert reason in points.note.item()
 
 
+def test_a_distribution_that_no_field_makes_ising_gives_no_number():
+    run, rng = lattice_gas(8, 0.89), np.random.default_rng(1)
+    b = np.rint(256 + rng.choice([-150, 150], 4000) + rng.normal(0, 15, 4000))
+    row, found = phases.critical_point(
+        [replace(run, bonded=b, bonds=3 * b + rng.normal(size=4000))]
+    )
+    assert found is None
+    assert "p" not in row
+
+
 def test_the_law_has_the_exponent_of_the_infinite_boxes():
     rows = []
     for s in (5, 10, 20):

@@ -11,9 +11,9 @@ from small_systems import exchange, small_config
 
 from vitriblend import Model, Observer, Simulation, plan
 from vitriblend.analysis.statistics import estimate
-from vitriblend.errors import InputError
+from vitriblend.errors import InputError, SimulationError
 from vitriblend.plan.protocol import Fields
-from vitriblend.simulation import runner
+from vitriblend.simulation import open_box, runner
 from vitriblend.simulation.job import run_job
 from vitriblend.simulation.kernels import open_moves
 from vitriblend.simulation.landscape import Landscape
@@ -110,6 +110,7 @@ def test_the_landscape_of_a_mean_field_mixture_has_its_critical_point_and_a_flat
 
 def test_an_open_box_resumes_to_the_same_counts(tmp_path, monkeypatch):
     box = {"chains": 50, "chain_length": 10, "stickers": {"count": 5}, "runs": 1}
+    monkeypatch.setattr(open_box, "LARGEST_STEP", np.inf)  # so short a tuning need not settle
     config = small_config(open_boxes=[box | {"tune_steps": 10_000, "steps": 1000}])
     *melt, tune, sample = plan.jobs(config).values()
 
@@ -127,3 +128,6 @@ def test_an_open_box_resumes_to_the_same_counts(tmp_path, monkeypatch):
         max((tmp_path / job.checkpoints).glob(f"{stage}-*/*.npz")).unlink()
         np.testing.assert_equal(finish(job), expected)
     assert len(computed) == 2
+    monkeypatch.setattr(open_box, "LARGEST_STEP", 0)
+    with pytest.raises(SimulationError, match="found no critical point"):
+        finish(tune)

@@ -104,6 +104,16 @@ def test_a_failure_takes_back_what_was_seen_since_the_last_whole_stretch():
     assert (simulation.step, sums.sums["count"], len(simulation.log)) == (1000, 10, 10)
 
 
+def test_an_observer_cannot_change_the_state():
+    class Wraps(Observer):
+        def observe(self, now):
+            now.state.positions[:] %= now.state.box
+
+    (simulation := blend()).attach(Wraps())
+    with pytest.raises(ValueError, match="read-only"):
+        simulation.run(100)
+
+
 def test_sums_are_in_the_checkpoints_of_a_stage(tmp_path):
     def sums_after(steps, folder):
         simulation, stage = blend(), exchange("fast", steps)
@@ -172,6 +182,7 @@ class Forgets(Observer):
         (lambda s: Simulation(chains=2), "box edge of 3.61"),
         (lambda s: Simulation(chains=1e6), "the limit is 2,000,000"),
         (lambda s: Simulation(chains=10, phi=0.01), "no chain of one kind"),
+        (lambda s: Simulation(threads=2), "uses one core"),
         (lambda s: Simulation(seed=-1), "seed must be"),
         (lambda s: Simulation.load("absent.npz"), "absent.npz does not exist"),
         (lambda s: Simulation.load(__file__), "damaged"),

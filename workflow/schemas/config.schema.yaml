@@ -293,7 +293,7 @@ properties:
           minItems: 1
           maxItems: 10
           uniqueItems: true
-          items: {type: number, minimum: 0, maximum: 1}
+          items: {type: number, minimum: -1, maximum: 1}
 
   analysis:
     type: object

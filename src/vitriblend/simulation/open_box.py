@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from vitriblend.errors import SimulationError
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Fields, Stage, derive_seed
 from vitriblend.simulation.kernels.open_moves import weighed_pairs
-from vitriblend.simulation.landscape import CENTRE, Landscape
+from vitriblend.simulation.landscape import CENTRE, LARGEST_STEP, Landscape
 from vitriblend.simulation.observers import Instant, Observer
 from vitriblend.simulation.segment import Segment
 from vitriblend.simulation.simulation import Simulation
@@ -19,7 +20,7 @@ Perform = Callable[[Stage], Segment]
 
 PROBE_SHARE, SWEEP_SHARES = 0.2, (0.1, 0.15, 0.25, 0.3)  # of the tuning's steps
 SWEPT = (0.03, 0.9)  # the range of the share of chains that are bonded
-APPROACH_SHARE = 0.1  # of the tuning's steps, in which a run is taken to its own starting point
+APPROACH_SHARE = 0.15  # of the tuning's steps, in which a run is taken to its own starting point
 SAMPLES = 3000  # of a run, at most
 
 
@@ -82,6 +83,11 @@ def tune(simulation: Simulation, stage: Stage, perform: Perform) -> Sums:
         landscape = Landscape.pooled(sweeps, SWEEP_SHARES)
         log_z = landscape.critical_log_z()
         log_a = landscape.balanced(log_z)[0]
+    if abs(log_z - landscape.log_z) > 0.99 * LARGEST_STEP:
+        raise SimulationError(
+            f"the tuning found no critical point: its ln z was still moving, at {log_z:.2f}. Raise "
+            "tune_steps. With very few stickers a blend may never demix"
+        )
     found = {"pressure": pressure, "log_z": log_z, "steps": stage.steps}
     return {"contacts": dict(contacts.sums), "landscape": asdict(landscape), "tuned": found}
 
@@ -105,9 +111,11 @@ def sample(simulation: Simulation, stage: Stage, perform: Perform, tuning: Sums)
     stage = replace(stage, pressure=float(tuned["pressure"]))
     fields = Fields(log_z, tuple(log_weights.tolist()))
 
-    start = float(np.random.default_rng(stage.seed).choice(flat))
+    # Half of the runs come to their start from the dense side, so that its memory cancels.
+    rng = np.random.default_rng(stage.seed)
+    start, side = float(rng.choice(flat)), float(rng.choice([flat[0], flat[-1]]))
     approach = _part(stage, "approach", APPROACH_SHARE * tuned["steps"])
-    path = (SWEPT[0] * chains, start, start)
+    path = (SWEPT[0] * chains, side, start, start)
     perform(
         replace(approach, fields=replace(fields, path=path, cycles=approach.steps // stage.every))
     )

@@ -41,7 +41,7 @@ class Simulation:
 
     The box holds as many beads as `chains` vitrimer chains, and `phi` of them are vitrimer: 0 is a
     plain melt and 1 a pure vitrimer. The `seed` fixes every random number. `forces="lammps"` takes
-    LAMMPS's own styles in place of the faster kernel.
+    LAMMPS's own styles in place of the faster kernel. `threads` must be 1.
 
     `model`, `state` and `step` can be read at any time. Ctrl-C, or a run that fails, leaves them
     at the end of the last whole stretch of at most 1000 steps.
@@ -55,7 +55,10 @@ class Simulation:
         phi: float = 0.5,
         seed: int = 1,
         forces: str = "auto",
+        threads: int = 1,
     ) -> None:
+        if threads != 1:
+            raise InputError(f"threads must be 1, not {threads!r}: a simulation uses one core.")
         model = Model() if model is None else model
         if not isinstance(model, Model):
             raise InputError(f"model must be a Model, not {model!r}.")

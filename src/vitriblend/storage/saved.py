@@ -5,7 +5,7 @@ from typing import Any
 
 from vitriblend.errors import InputError
 from vitriblend.model import Model
-from vitriblend.storage import archive, lammps_data, trajectory
+from vitriblend.storage import archive, export, lammps_data, trajectory
 from vitriblend.storage import state as state_file
 from vitriblend.storage.state import State, Stored
 
@@ -14,6 +14,10 @@ def load(path: Path) -> tuple[Model, Stored]:
     """`path` is a state file, or the folder of a run, or one of that run's three files."""
     if not path.exists():
         raise InputError(f"{path} does not exist")
+    if path.name == export.DATA:
+        raise InputError(
+            f"{path} is an export, which is for other programs: load what `save` wrote"
+        )
     if path.name in (trajectory.NETWORK, trajectory.POSITIONS, trajectory.FINAL):
         path = path.parent
     stored = _end_of_run(path) if path.is_dir() else state_file.load(path)

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from vitriblend.analysis.critical.reweighting import Ensemble
 
 SHAPE = (0.158, 0.776)  # for a periodic cube: Tsypin and Bloete, Phys. Rev. E 62, 73 (2000)
+MOMENT_RATIO = 0.6233  # <m^2>^2 / <m^4>
 MOST_MIXING = 1.0
 _WAVES = np.arange(1, 9) / 2  # at which two distributions are compared, by their Fourier transforms
 

@@ -27,6 +27,7 @@ LEAST_SAMPLES = 200  # effective ones, in each phase of a tie-line
 DEEPEST_VALLEY = 0.1  # of the lower peak: above this, a box has no two distinct phases
 STEP = 0.1  # in ln z, between tie-lines
 DRIFT_LEVEL = 0.01
+RATIO_TOLERANCE = 0.03
 
 
 def composition(run: Counts, samples: Ensemble, weights: np.ndarray, log_a: float) -> np.ndarray:
@@ -40,20 +41,27 @@ def composition(run: Counts, samples: Ensemble, weights: np.ndarray, log_a: floa
 
 def critical_point(runs: Sequence[Counts]) -> tuple[Row, ising.Match | None]:
     """From the runs that are nearest to it. `_unmixed` values take b alone as order parameter."""
-    nearest = min(abs(run.meta["depth"]) for run in runs)
-    runs = [run for run in runs if abs(run.meta["depth"]) == nearest]
-    samples = Ensemble.of(runs)
-    if np.ptp(samples.b) < 0.2 * runs[0].chains:
+    every = Ensemble.of(runs)
+    if np.ptp(every.b) < 0.2 * runs[0].chains:
         return {"changes": 0, "note": "the box stayed in one phase"}, None
+    rough = ising.match(every).log_z
+    nearest = min(runs, key=lambda run: abs(run.log_z - rough))
+    runs = [run for run in runs if run.meta["depth"] == nearest.meta["depth"]]
+    samples = Ensemble.of(runs)
     found = ising.match(samples)
     mean = found.weights @ samples.b
     spread = np.sqrt(found.weights @ (samples.b - mean) ** 2)
     changes = changes_of_phase(runs, mean - spread, mean + spread)
+    ratio = 1 / (found.weights @ found.order**4)
     if effective_samples(found.weights) < LEAST_OVERLAP * len(samples.b):
-        return {"note": "no critical point is near the runs' fields: raise tune_steps"}, None
+        depth = nearest.meta["depth"] + found.log_z - nearest.log_z
+        return {"note": f"the runs are too far from critical: add {depth:.2f} to depths"}, None
     if changes < FEWEST_CHANGES:
-        note = f"only {changes} changes of phase, where {FEWEST_CHANGES} are needed: raise steps"
+        note = f"only {changes} changes of phase, where {FEWEST_CHANGES} are needed: raise runs"
         return {"changes": changes, "note": note}, None
+    if abs(ratio - ising.MOMENT_RATIO) > RATIO_TOLERANCE:
+        note = "no fields give the distribution of the Ising model"
+        return {"changes": changes, "moment_ratio": ratio, "note": note}, None
 
     def values(samples: Ensemble) -> np.ndarray:
         both = (ising.match(samples, mixed) for mixed in (True, False))
@@ -64,13 +72,13 @@ def critical_point(runs: Sequence[Counts]) -> tuple[Row, ising.Match | None]:
     )
     row = _with_errors(("phi", "p", "phi_unmixed", "p_unmixed"), values(samples), errors)
     row |= {"log_z": found.log_z, "log_a": found.log_a, "mixing": found.mixing, "changes": changes}
-    row["moment_ratio"] = 1 / (found.weights @ found.order**4)
+    row["moment_ratio"] = ratio
     drifts = min(drift_p_value(run.span) for run in runs) * len(runs) < DRIFT_LEVEL
     return row | {"note": "the chains' size still drifts" * drifts}, found
 
 
 def tie_lines(runs: Sequence[Counts], critical_log_z: float) -> Iterator[Row]:
-    """At every `STEP` in ln z where the box has two distinct phases and its runs crossed between."""
+    """At every `STEP` in ln z where the box has two distinct phases, and crossed between them."""
     samples, lines = Ensemble.of(runs), []
     for steps in count(1):
         log_z = critical_log_z + steps * STEP

@@ -26,8 +26,8 @@ def h5md_source(path: Path, system: System) -> Source:
         boxless = "box/edges" not in group
         retyped = "species/value" in group and len(group["species/value"]) == count > 0
         if retyped:
-            first, last = (_by_id(path, group, "species", index) for index in (0, count - 1))
-            retyped = not np.array_equal(first, last)
+            species = (_by_id(path, group, "species", index).tobytes() for index in range(count))
+            retyped = len(set(map(hash, species))) > 1
 
     @contextmanager
     def open_source() -> Iterator[Reader]:

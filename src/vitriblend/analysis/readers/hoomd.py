@@ -38,12 +38,14 @@ def cell_in(frame: Any) -> np.ndarray:
 def gsd_source(path: Path, system: System, bond_lists: BondLists) -> Source:
     """It `has_bonds` only if they add to the system's: by default HOOMD stores just the first."""
     atoms, steps, networks, labellings, scale = len(system.ids), [], set(), set(), 1.0
+    with_backbone = False  # a file may hold the cross-links alone
     with open_gsd(path) as frames, library.as_input_errors(path):
         for frame in frames:
             system.check_atom_count(path, frame.particles.N)
             steps.append(int(frame.configuration.step))
             pairs = distinct(frame.bonds.group.reshape(-1, 2), atoms)
             networks.add(hash(pairs.tobytes()))
+            with_backbone = with_backbone or bool(bond_lists.in_backbone(pairs).any())
             labellings.add(hash(frame.particles.typeid.tobytes()))
         if steps:
             scale = library.scale_of(frames[0].particles.position, cell_in(frames[0]), system)
@@ -60,7 +62,7 @@ def gsd_source(path: Path, system: System, bond_lists: BondLists) -> Source:
             def read(index: int) -> Record:
                 where, frame = f"frame {index + 1} of {path}", frames[index]
                 pairs = distinct(frame.bonds.group.reshape(-1, 2), atoms)
-                if relinked and 0 < bond_lists.in_backbone(pairs).sum() < backbone:
+                if relinked and with_backbone and bond_lists.in_backbone(pairs).sum() < backbone:
                     raise InputError(
                         f"{where} lacks backbone bonds of {system.name}, and only cross-links may "
                         "change in a GSD file: give a data file for each frame"
@@ -75,7 +77,11 @@ def gsd_source(path: Path, system: System, bond_lists: BondLists) -> Source:
 
             yield read
 
-    return Source(path, library.usable(steps), open_source, has_bonds=relinked)
+    note = (
+        f"{path} has the same bonds in every frame, so it shows no exchange. HOOMD-blue stores "
+        'changes of bonds only with dynamic=["property", "topology"].'
+    ) * (relinked and len(networks) == 1 < len(steps))
+    return Source(path, library.usable(steps), open_source, has_bonds=relinked, note=note)
 
 
 def _types(where: str, particles: Any, system: System) -> np.ndarray:

@@ -135,5 +135,6 @@ class Source:
     has_bonds: bool = False
     cut: int = 0  # frames left out because they are not whole
     boxless: bool = False
+    note: str = ""  # what a user should know of this file
     is_data: bool = False  # a LAMMPS data file
     start: float = 0.0  # the time of its first frame, where steps are kept in 32 bits

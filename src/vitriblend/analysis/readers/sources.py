@@ -51,6 +51,7 @@ def sources_of(
             notes.append(f"{source.path} is truncated: {lost} left out.")
     if boxless := next((source for source in sources if source.boxless), None):
         notes.append(f"{boxless.path} has no box in its frames, so that of {system.name} is taken.")
+    notes += [source.note for source in sources if source.note][:1]
     named = {form_of(path) for path, kind in zip(paths, kinds, strict=True) if kind == "other"}
     for form in sorted(named - {"gro", "pdb"}):
         notes.append(f"The {form.upper()} format is untested: check the box and the frame count.")
