@@ -12,6 +12,7 @@ import pytest
 
 from vitriblend.theory import Blend, Hull, PhaseDiagram, tables
 from vitriblend.theory.blend import RANGES, SMALLEST_K
+from vitriblend.theory.coexistence import correct
 from vitriblend.theory.phases import logit
 from vitriblend.theory.stability import Surface
 
@@ -144,3 +145,36 @@ def test_a_plait_point_next_to_the_corner_lies_on_the_closed_form():
 )
 def test_extreme_blends_demix(blend):
     assert held_to_the_hull(blend)[0].lowest is not None
+
+
+@pytest.mark.parametrize(
+    "blend",
+    [
+        # Rounding hides the pure matrix from the stability test.
+        Blend(1e-3, 746712, 3, 1.853e-4, "linear", 50, 179346, 1e6, chi=1000),
+        Blend(0.6479, 1378098, 2.75, 0, "linear", 3, 25614, 1e6, chi=958.4),
+        drawn(steric, 137),  # its third phase lies at logits of 1e9 and more
+        drawn(steric, 1048),  # doubles cannot solve its triangle
+    ],
+)
+def test_three_nearly_pure_phases_make_one_triangle(blend):
+    (corners,) = held_to_the_hull(blend)[0].triangles
+    assert corners[0].phi == 0
+    assert sorted(corner.p for corner in corners[1:]) == pytest.approx([0, 1], abs=1e-3)
+
+
+def test_phases_of_one_phi_part_by_their_bonds_alone():
+    diagram = PhaseDiagram(drawn(steric, 20))
+    outcome = diagram.at(0.5, 0.7)
+    assert (outcome.dilute.phi, outcome.dense.phi) == pytest.approx((0.5, 0.5))
+    assert (outcome.dilute.p, outcome.dense.p) == pytest.approx((0, 1), abs=1e-9)
+    assert outcome.dense_fraction == pytest.approx(0.7, rel=1e-3)
+    assert len(diagram.tie_lines(1)) == 1
+
+
+def test_a_short_tie_line_is_solved_from_a_poor_guess_at_a_huge_chi():
+    energy = drawn(steric, 33).free_energy()
+    line, _ = correct(energy, np.array([5.62, -0.6408, 5.64, -0.6403]), np.array([1.0, 0, -1, 0]))
+    assert line[2] - line[0] == pytest.approx(0.02)
+    one, other = (energy.local(*end).potentials for end in line.reshape(2, 2))
+    assert one == pytest.approx(other, rel=1e-12)

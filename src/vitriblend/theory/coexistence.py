@@ -18,6 +18,7 @@ from vitriblend.theory.spinodal import STEP, Array, stability
 SHORT, INTEGRABLE = 0.4, 1.5
 TOLERANCE = 1e-9  # on Newton's last correction, so that the error left is far smaller
 ROUNDING_FLOOR = 2e-8  # allowed once the corrections have stopped shrinking, as at s above 1e4
+ROUGH = 1e-4  # the same, for a tie-line that is only the guess for one in more digits
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 
@@ -38,6 +39,9 @@ def correct(energy: FreeEnergy, guess: Array, normal: Array) -> tuple[Array, Arr
     found = _newton(_differences, energy, guess, normal) if length(guess) >= SHORT else None
     if found is None and length(guess) < INTEGRABLE:
         found = _newton(_integrated, energy, guess, normal)
+        # With a large chi, Newton's method on the differences needs a guess as good as this one.
+        if found is None and (near := _newton(_integrated, energy, guess, normal, rough=True)):
+            guess = near[0]
     if found is None:  # as when one chain is a million times as long as the other
         with precisely(energy, guess) as (precise, start):
             found = _newton(_differences, precise, start, normal)
@@ -50,8 +54,9 @@ def _newton(
     energy: FreeEnergy,
     line: Array,
     normal: Array,
+    rough: bool = False,
 ) -> tuple[Array, Array] | None:
-    units = scale(line.astype(float))
+    units, floor = scale(line.astype(float)), ROUGH if rough else ROUNDING_FLOOR
     matrix, sides = np.empty((4, 4), line.dtype), np.zeros((4, 2), line.dtype)
     matrix[3], sides[3, 1] = normal * units, 1.0
     for iteration in range(12):
@@ -66,7 +71,7 @@ def _newton(
         if not size < 1:
             return None
         line = line - move * units
-        if size < (TOLERANCE if iteration < 8 else ROUNDING_FLOOR):
+        if size < (TOLERANCE if iteration < 8 else floor):
             tangent = tangent.astype(float)
             return line.astype(float), tangent * units / np.linalg.norm(tangent)
     return None
@@ -84,11 +89,13 @@ def coexisting(energy: FreeEnergy, phases: Array) -> Array | None:
 
     Newton's steps are the shortest that serve, and keep each phase outside the spinodal.
     """
-    count = len(phases)
-    for _ in range(300):
+    count, size = len(phases), math.inf
+    for iteration in range(300):
+        stalled = iteration >= 100 and size < 0.1  # by rounding, as with huge stoppers
+        differences = _precise_differences if stalled else _differences
         sides, jacobian = np.empty((count - 1, 3)), np.zeros((count - 1, 3, count, 2))
         for i in range(1, count):
-            sides[i - 1], pair = _differences(energy, phases[[0, i]].ravel())
+            sides[i - 1], pair = differences(energy, phases[[0, i]].ravel())
             jacobian[i - 1][:, [0, i]] = pair.reshape(3, 2, 2)
         units = scale(phases)
         matrix = (jacobian * units).reshape(sides.size, -1)
@@ -117,6 +124,11 @@ def _differences(energy: FreeEnergy, line: Array) -> tuple[Array, Array]:
     x, y, other_x, other_y = line.tolist()
     one, other = np.array(energy.local(x, y)[:3]), np.array(energy.local(other_x, other_y)[:3])
     return other[0] - one[0], np.concatenate([-one[1:], other[1:]]).T
+
+
+def _precise_differences(energy: FreeEnergy, line: Array) -> tuple[Array, Array]:
+    with precisely(energy, line) as precise:
+        return _differences(*precise)
 
 
 def _integrated(energy: FreeEnergy, line: Array) -> tuple[Array, Array]:

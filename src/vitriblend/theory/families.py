@@ -15,7 +15,7 @@ from vitriblend.theory.branches import Branch, Node, between, follow, opening_at
 from vitriblend.theory.coexistence import coexisting, correct, scale
 from vitriblend.theory.edges import NEAR, edge_tie_lines
 from vitriblend.theory.lever import in_triangle, on_tie_line
-from vitriblend.theory.spinodal import Array, is_flat
+from vitriblend.theory.spinodal import Array, is_flat, stability
 from vitriblend.theory.stability import Surface
 
 MAX_TRIANGLES = 20
@@ -64,7 +64,7 @@ def stable_families(
         # Where the phases repel strongly, a trace of 1e-17 can already make a third.
         nearer = (guess - inward * (4.0**n - 1) for n in range(32))
         start = next((line for line in nearer if _is_stable(surface, line)), None)
-        if start is not None and not any(_holds(known, start) for known in families):
+        if start is not None and not any(_holds(known, start, inward) for known in families):
             both_ways(*solved(energy, start, inward))
     beyond_triangles()
 
@@ -74,7 +74,7 @@ def stable_families(
             if on_tie_line(families, state) or in_triangle(energy, triangles, state):
                 break
             found = _cloud_point(surface, state)
-            if found and not any(_holds(known, found[0]) for known in families):
+            if found and not any(_holds(known, *found) for known in families):
                 both_ways(*found)
                 beyond_triangles()
     return families, triangles
@@ -108,7 +108,11 @@ def _until_third_phase(
     lines: list[Array] = []
     for line in family:
         if not _is_stable(surface, line):
-            corners = _triangle(surface, lines[-1] if lines else line, line)
+            # Rounding can hide a nearly pure third phase until an end has passed its spinodal.
+            beyond = line
+            while len(lines) > 1 and not _is_convex(surface, lines[-1]):
+                beyond = lines.pop()
+            corners = _triangle(surface, lines[-1] if lines else line, beyond)
             # The coarse grid detects the third phase late, so the last few tie-lines may be
             # metastable.
             rival = Surface.of(surface.energy, corners[2:])
@@ -124,15 +128,26 @@ def _is_stable(surface: Surface, line: Array) -> bool:
     return surface.is_stable(line[:2]) or surface.is_stable(line[2:])
 
 
+def _is_convex(surface: Surface, phases: Array) -> bool:
+    """Whether no phase lies inside the spinodal."""
+    return bool(np.all(stability(surface.energy, *phases.reshape(-1, 2).T) >= 0))
+
+
 def _triangle(surface: Surface, stable: Array, unstable: Array) -> Array:
     """The ends of the tie-line at which a third phase appears within a step, and that phase."""
     first = unstable
     for _ in range(0 if stable is unstable else 12):  # far out, one step can pass several phases
         middle = between(surface.energy, stable, first, 0.5)[0]
-        stable, first = (middle, first) if _is_stable(surface, middle) else (stable, middle)
-    # The lowest rival may be a mere neighbour of an end that has passed its spinodal.
-    for third in surface.rival(first[:2]), surface.rival(unstable[:2]), *NEAR * PURE:
-        corners = coexisting(surface.energy, np.array([first[:2], first[2:], third]))
+        exists = _is_stable(surface, middle) and _is_convex(surface, middle)
+        stable, first = (middle, first) if exists else (stable, middle)
+    ends = first if _is_convex(surface, first) else stable
+    # The lowest rival may be a mere neighbour of an end that has passed its spinodal, or too far
+    # from a third phase that is nearly pure. An edge's tie-line ends next to such a phase.
+    on_edges = (line.reshape(2, 2) for line, _ in edge_tie_lines(surface.energy))
+    pure = Surface.of(surface.energy, np.vstack([NEAR * PURE, *on_edges]))
+    rivals = surface.rival(first[:2]), pure.rival(first[:2]), surface.rival(unstable[:2])
+    for third in *rivals, *NEAR * PURE:
+        corners = coexisting(surface.energy, np.array([ends[:2], ends[2:], third]))
         if corners is not None and _is_stable(surface, corners[:2].ravel()):
             return corners
     raise ConvergenceError("three phases coexist in this blend, and they did not converge.")
@@ -154,9 +169,9 @@ def _same(phases: Array, others: Array) -> bool:
     return bool(np.max(abs(orders - first) / scale(first), axis=(1, 2)).min() < 1e-6)
 
 
-def _holds(family: Branch, line: Array) -> bool:
-    """Whether a family passes through a tie-line."""
-    column = int(np.argmax(abs(line)))  # next to an edge, the logit that runs off to it
+def _holds(family: Branch, line: Array, tangent: Array) -> bool:
+    """Whether a family passes through a tie-line, found by the logit that changes most there."""
+    column = int(np.argmax(abs(tangent) / scale(line)))
     return any(
         np.max(abs(family.at(position) - ends) / scale(ends)) < 1e-3
         for ends, index in ((line, column), (np.roll(line, 2), (column + 2) % 4))

@@ -13,6 +13,8 @@ from vitriblend.theory.jets import log_fraction
 from vitriblend.theory.phases import Outcome, Phase, TieLine, logit
 from vitriblend.theory.spinodal import Array, root
 
+SAME_PHI = 1e-6  # in logits, and a little above the rounding of the worst tie-lines
+
 
 def on_tie_line(families: list[Branch], feed: Array) -> Outcome | None:
     """The split along the tie-line through a feed, given as logits, if there is one."""
@@ -75,6 +77,11 @@ def _through(family: Branch, x: float, y: float) -> Iterator[Array]:
         first, second = (lines[low] + lines[high])[::2] / 2 - x
         if first * second < 0 and height(low) * height(high) <= 0:
             yield family.at(root(height, low, high))
+    # Where both ends have nearly one phi, rounding can swap the two cuts, and hide what is between.
+    for line in lines.values():
+        low, high = sorted(line[1::2])
+        if low < y < high and max(abs(line[::2] - x)) < SAME_PHI * min(1.0, high - low):
+            yield line
 
 
 def _log_distance(x: float, other: float) -> float:
