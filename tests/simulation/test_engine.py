@@ -43,7 +43,7 @@ def test_forces_and_pressure_equal_stock_lammps_and_invariants_hold(
     monkeypatch.setenv("TMPDIR", str(scratch))
     command = [Path(sys.executable).with_name("mpiexec"), "-n", str(ranks), sys.executable]
     script = Path(__file__).with_name("on_ranks.py")
-    subprocess.run([*command, script, tmp_path, asked, str(kappa)], check=True)
+    subprocess.run([*command, script, tmp_path, asked, str(kappa)], check=True, timeout=300)
     assert (tmp_path / "forces.txt").read_text() == used
     assert not list(scratch.glob("vitriblend-*"))
 

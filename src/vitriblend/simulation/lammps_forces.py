@@ -5,6 +5,7 @@ import tempfile
 import weakref
 from contextlib import chdir
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from lammps import lammps
@@ -68,8 +69,8 @@ class LammpsForces(Coupling):
 
     def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
         super().__init__(lmp, comm, model, template)
-        self._scratch = tempfile.TemporaryDirectory(prefix="vitriblend-")
-        weakref.finalize(lmp, self._scratch.cleanup)
+        scratch = tempfile.TemporaryDirectory(prefix="vitriblend-")
+        weakref.finalize(lmp, scratch.cleanup)
         # Only the topology counts here: fixed positions keep the atoms' order reproducible.
         melt = replace(
             template,
@@ -77,9 +78,10 @@ class LammpsForces(Coupling):
             vitrimer=np.zeros_like(template.vitrimer),
             crosslinks=template.crosslinks[:0],
         )
-        with chdir(self._scratch.name):
-            if comm.rank == 0:  # which alone reads and writes
-                lammps_data.write("melt.data", melt, model)
+        if comm.rank == 0:
+            lammps_data.write(Path(scratch.name, "melt.data"), melt, model)
+        self._folder = comm.bcast(scratch.name)  # every rank must see the files
+        with chdir(self._folder):
             self.commands(
                 f"atom_style {lammps_data.atom_style(model)}",
                 "atom_modify map array",
@@ -94,7 +96,7 @@ class LammpsForces(Coupling):
             )
 
     def _set_up(self, state: State, seed: int) -> None:
-        with chdir(self._scratch.name):
+        with chdir(self._folder):
             self.commands("clear", "read_restart melt.restart")
         for name, values in (("x", state.positions), ("v", state.velocities)):
             flat = np.ascontiguousarray(values, float)
