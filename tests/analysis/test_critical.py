@@ -2,17 +2,22 @@
 
 from dataclasses import asdict, replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from numba import njit
+from tables.test_figures import assert_tidy
 
 from vitriblend import Model
 from vitriblend.analysis.critical import extrapolation, ising, phases
 from vitriblend.analysis.critical.counts import Counts
 from vitriblend.analysis.critical.reweighting import Ensemble
+from vitriblend.figures.critical import critical_point
+from vitriblend.plan.setting import PAPER
 from vitriblend.tables import critical
+from vitriblend.tables.summary import summary_of
 
 pytestmark = pytest.mark.xdist_group("critical")
 # b counts the occupied sites, and c the occupied pairs of neighbours. So ln z is 4 J / kT.
@@ -145,6 +150,14 @@ def test_a_distribution_that_no_field_makes_ising_gives_no_number():
     )
     assert found is None
     assert "p" not in row
+
+
+def test_two_boxes_reach_the_figure_and_the_summary():
+    tables = critical.critical_tables([lattice_gas(edge, 0.89) for edge in (6, 8)], "linear")
+    assert tables.points.chains.isna().tolist() == [False, False, True]
+    assert_tidy(critical_point(tables.points, tables.distributions))
+    text = summary_of({"critical": tables.points, "law": tables.law}, PAPER, Path("results"))
+    assert f"infinite box: critical point at phi = {tables.points.phi[2]:.3f}" in text
 
 
 def test_the_law_has_the_exponent_of_the_infinite_boxes():

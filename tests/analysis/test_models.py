@@ -9,6 +9,7 @@ from analysis.lammps_files import TYPES, atom_types, lammps_in, measure_texts, n
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import vitriblend
 from vitriblend.analysis.network import measure_network
 from vitriblend.errors import InputError
 from vitriblend.storage import lammps_data
@@ -198,7 +199,7 @@ def test_lammps_finds_our_image_flags_consistent_unless_a_cluster_wraps(tmp_path
     state = State(
         frame.box, lengths, stickers, frame.positions, still, frame.vitrimer, frame.crosslinks
     )
-    lammps_data.write(tmp_path / "final.data", state)
+    lammps_data.write(tmp_path / "final.data", state, vitriblend.Model())
     with lammps_in(tmp_path) as engine:
         engine.commands_string("""
             log log

@@ -102,7 +102,7 @@ def test_one_stable_point_is_no_mean_over_the_grid():
 
 
 def test_one_unsettled_point_tests_only_what_does_not_rest_on_it():
-    thin = evidence_of([run(0.3, 0.0, mobile=False)])
+    thin = evidence_of([run(0.3, 0.05, mobile=False)])
     assert having(AGREES, thin) == {"k_fit", "k_chemical_potential", *NEED_THE_KINETICS}
     assert not having(DIFFERS, thin)
     outcomes = [claim.outcome for claim in simulation_claims(thin)]
