@@ -24,7 +24,7 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
     for index, (model, rows) in enumerate(models):
         look: panels.Look = {"color": _COLOURS[index % 6], "marker": _MARKERS[index % 7]}
         look |= {"linestyle": "none", "markersize": 3}
-        own = distributions[(distributions[MODEL] == model).all(axis=1)]
+        own = distributions[(distributions[MODEL] == list(model)).all(axis=1)]
         shape.plot(own.order, own.probability, **look | {"markersize": 2, "alpha": 0.7})
         rows = rows.dropna(subset="p")
         x = rows.chains.astype(float).fillna(np.inf).to_numpy() ** (-extrapolation.POWER / 3)
