@@ -37,8 +37,10 @@ def test_the_density_and_its_fluctuations_are_those_of_the_melt_at_fixed_volume(
         pressures.append(estimate(log.pressure[50:]))
     modulus = (pressures[2].mean - pressures[0].mean) / (2 * np.log(1.04))
 
-    monkeypatch.setattr(barostat, "RELAXATION", 1.5)  # more independent volumes in a short run
-    log = Simulation.of(STIFF, start).run(60_000, None, pressure=pressures[1].mean, log_every=50)
+    # More independent volumes in a short run, by steps that are no larger.
+    monkeypatch.setattr(barostat, "RELAXATION", 1.0)
+    monkeypatch.setattr(barostat, "EVERY", 2)
+    log = Simulation.of(STIFF, start).run(50_000, None, pressure=pressures[1].mean, log_every=50)
     volume = 600 / log.density.to_numpy()
     mean, spread = estimate(volume), estimate((volume - volume.mean()) ** 2)
     error = np.hypot(mean.error / mean.mean, pressures[1].error / modulus)

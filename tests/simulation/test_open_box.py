@@ -66,7 +66,7 @@ class Bonds(Observer):
 
 
 def test_at_the_fields_of_a_closed_box_the_open_one_has_its_conversion():
-    """The closed box's W gives z = (c + 1/2) / W, and its unbonded chains give a."""
+    """At z = (c + 1) / W, c and c + 1 bonds are equally likely. The unbonded chains give a."""
     blend = Simulation(chains=60, phi=0.8)
     blend.cure(0.5)
     blend.run(2000)
@@ -83,7 +83,7 @@ def test_at_the_fields_of_a_closed_box_the_open_one_has_its_conversion():
     p = estimate(2 * c / (5 * (b + a * (60 - b))))
     error = np.hypot(p.error, weight.error / weight.mean / 6)  # d ln z / dp is 6 at p = 0.5
     assert error < 0.01
-    assert p.mean == pytest.approx(0.5, abs=3 * error)
+    assert p.mean == pytest.approx(2 * 60.5 / 240, abs=3 * error)
     assert np.ptp(b) and np.ptp(c)
 
 
