@@ -1,5 +1,5 @@
 # The true critical point, and its law in the number of stickers, from open boxes. It takes
-# 1e12 bead-steps. Each run is at most 2e10 of them, and needs only its box's tuning.
+# about 1e12 bead-steps. Each run is at most 2e10 of them, and needs only its box's tuning.
 name: scaling
 
 stages:
