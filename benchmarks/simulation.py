@@ -1,31 +1,40 @@
-"""Steps a second against stock LAMMPS, and memory.
+"""Steps a second against stock LAMMPS, and against GROMACS if `gmx` is on the path, and memory.
 
-    simulation.py [sizes] [large] [styles] [stages] [options]
+    simulation.py [paper] [sizes] [styles] [shares] [stages] [options]
 
 Ours are timed as a job runs them, with exchange, frames, set-up and checkpoints. Each contender
 runs once in each round, so that a machine's drifting speed cancels in the ratios.
 """
 
+import cProfile
+import ctypes
 import json
 import os
+import pstats
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from itertools import chain
+from functools import partial
+from itertools import chain, product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import _gromacs
 import numpy as np
 from _networks import FAST, MODEL, PAPER, paper_sized_network
 from tabulate import tabulate
 
 from vitriblend import Model, Simulation
 from vitriblend.errors import SimulationError
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.checkpoints import Checkpoints
+from vitriblend.simulation.coupling import Coupling
 from vitriblend.simulation.engine import lammps
+from vitriblend.simulation.kernels.lanes import LANES
 from vitriblend.simulation.simulation import MOST_STEPS
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
@@ -52,11 +61,18 @@ STOCK = """
 
 
 class Contender(NamedTuple):
-    method: str  # or "stock"
+    program: str  # "stock", "gromacs", or our source of forces: "kernel" or "lammps"
+    method: str  # whose thermostat it has, and if it is ours, whose moves
     steps: int
-    forces: str = "lammps"
-    ranks: int = 1
+    cores: int = 1  # threads for the kernel and GROMACS, and else ranks
     avx2: bool = False
+
+
+def production(method: str, steps: int) -> Stage:
+    if method == "fast":  # as in the full preset
+        return FAST.exchange("production", steps, frame_every=125)
+    whole = {"frame_every": steps, "checkpoint_every": steps}
+    return PAPER.exchange("production", steps, every=1000, **whole)
 
 
 def peak_megabytes() -> float:
@@ -66,20 +82,19 @@ def peak_megabytes() -> float:
 
 def contend(who: Contender, folder: Path) -> None:
     """Time one contender in this process, and print its steps a second and peak megabytes."""
-    if who.method == "stock":
+    if who.program == "stock":
         lmp = lammps(cmdargs=["-screen", "none", "-log", "none"])
         lmp.commands_string(STOCK.format(data=folder / "network.data"))
         began = time.perf_counter()
         lmp.command(f"run {who.steps} pre no post no")
         seconds = time.perf_counter() - began
+        if lmp.extract_setting("world_rank") > 0:
+            return
     else:
-        if who.method == "fast":  # as in the full preset
-            stage = FAST.exchange("production", who.steps, frame_every=125)
-        else:
-            whole = {"frame_every": who.steps, "checkpoint_every": who.steps}
-            stage = PAPER.exchange("production", who.steps, every=1000, **whole)
+        stage = production(who.method, who.steps)
         state = state_file.load(folder / "network.npz").state
-        blend = Simulation.of(MODEL, state, forces=who.forces)
+        threads = who.cores if who.program == "kernel" else 1
+        blend = Simulation.of(MODEL, state, forces=who.program, threads=threads)
         blend.perform(replace(stage, steps=10, frame_every=10))  # loads the kernels
         with tempfile.TemporaryDirectory() as scratch:
             store = Checkpoints(Path(scratch), MODEL, stage, blend.state, print)
@@ -102,9 +117,13 @@ def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
         state = paper_sized_network(copies)
         state_file.save(Path(folder, "network.npz"), state, {})
         lammps_data.write(Path(folder, "network.data"), state, MODEL)
+        _gromacs.write(Path(folder), state)
 
         def once(who: Contender) -> list[float]:
-            command = [mpiexec, "-n", str(who.ranks), sys.executable, __file__, "contend"]
+            if who.program == "gromacs":
+                return [_gromacs.pace(Path(folder), who.method, who.steps, who.cores), np.nan]
+            ranks = 1 if who.program == "kernel" else who.cores
+            command = [mpiexec, "-n", str(ranks), sys.executable, __file__, "contend"]
             settings = os.environ | (AVX2 if who.avx2 else {})
             output = subprocess.check_output([*command, json.dumps(who), folder], env=settings)
             return json.loads(output)
@@ -112,28 +131,71 @@ def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
         results = np.array([[once(who) for who in contenders] for _ in range(ROUNDS)])
     rows = []
     for who, (paces, memory) in zip(contenders, results.transpose(1, 2, 0), strict=True):
-        ratios, forces = paces / results[:, 0, 0], who.forces + ", AVX2" * who.avx2
+        ratios, program = paces / results[:, 0, 0], who.program + ", AVX2" * who.avx2
         spread = f"{ratios.min():.1f} to {ratios.max():.1f}"
         figures = [np.median(paces), np.median(ratios), spread, np.median(memory)]
-        rows.append([who.method, forces, who.ranks, *figures])
-    headers = ["", "forces", "ranks", "steps/s", "over stock", "range", "MB a rank"]
+        rows.append([program, who.method, who.cores, *figures])
+    headers = ["", "", "cores", "steps/s", "over stock", "range", "MB a process"]
     print(f"\n{len(state.positions):,} beads\n")
     print(tabulate(rows, headers, floatfmt=("", "", "", ".1f", ".1f", "", ".0f")))
 
 
+def paper() -> None:
+    """The paper's size, on one core and on two."""
+    programs = {"kernel": 2000} | ({"gromacs": 1000} if _gromacs.PROGRAM else {})
+    contenders = [Contender("stock", "paper", 250, cores) for cores in (1, 2)]
+    for (program, steps), method, cores in product(programs.items(), METHODS, (1, 2)):
+        contenders.append(Contender(program, method, steps, cores))
+    if LANES > 8:
+        contenders += [Contender("kernel", method, 2000, avx2=True) for method in METHODS]
+    race((2, 2, 2), contenders)
+
+
 def sizes() -> None:
-    race((1, 1, 1), [Contender("stock", 2000), *(Contender(m, 10000, "kernel") for m in METHODS)])
-    ours = [Contender(m, 2000, "kernel", avx2=avx2) for avx2 in (False, True) for m in METHODS]
-    race((2, 2, 2), [Contender("stock", 500), *ours])
-
-
-def large() -> None:
-    race((4, 4, 5), [Contender("stock", 60), *(Contender(m, 1000, "kernel") for m in METHODS)])
+    for copies, stock, steps in (((1, 1, 1), 2000, 10000), ((4, 4, 5), 40, 500)):
+        ours = [Contender("kernel", method, steps) for method in METHODS]
+        race(copies, [Contender("stock", "paper", stock), *ours])
 
 
 def styles() -> None:
-    ours = [Contender(m, 1000, "lammps", ranks) for m in METHODS for ranks in (1, 2)]
-    race((2, 2, 2), [Contender("stock", 500), *ours])
+    ours = [Contender("lammps", method, 500, ranks) for method in METHODS for ranks in (1, 2)]
+    race((2, 2, 2), [Contender("stock", "paper", 250), *ours])
+
+
+def shares() -> None:
+    """Where a step's time goes on one core, and how much of it threads cannot divide."""
+    parts = {"forces": ["melt_forces"], "lists": ["_build", "update"], "LAMMPS": ["command"]}
+    parts |= {"thermostat": ["langevin", "rescale"], "moves": ["cycle", "_pairs"]}
+    divisible, state, rows = [0.0], paper_sized_network(), []
+
+    # A team of one that stands in for OpenMP, and times the work that it is handed.
+    @ctypes.CFUNCTYPE(None, ctypes.CFUNCTYPE(None, ctypes.c_void_p), *[ctypes.c_void_p] * 3)
+    def start(work: Any, data: int, *_: int) -> None:
+        divisible[0] -= time.perf_counter()
+        work(data)
+        divisible[0] += time.perf_counter()
+
+    for method in METHODS:
+        blend, stage = Simulation.of(MODEL, state, threads=2), production(method, 3000)
+        blend.perform(replace(stage, steps=10, frame_every=10))
+        blend.engine._coupling.team[1] = ctypes.cast(start, ctypes.c_void_p).value
+        blend.engine._coupling.run = partial(Coupling.run, blend.engine._coupling)
+        blend.engine.lmp.lib.omp_set_num_threads(1)
+        divisible[0], began = 0.0, time.perf_counter()
+        blend.perform(stage)
+        shared = divisible[0] / (time.perf_counter() - began)
+
+        profile = cProfile.Profile()
+        profile.runcall(Simulation.of(MODEL, state).perform, stage)
+        found, own = pstats.Stats(profile), Counter()
+        for (_, _, name), (_, _, seconds, *_) in found.stats.items():
+            own[name] += seconds / found.total_tt
+        split = [sum(own[name] for name in names) for names in parts.values()]
+        serial = 1 - shared - own["command"]  # LAMMPS's integrator has threads too
+        gains = [1 / (serial + (1 - serial) / threads) for threads in (2, 8, 32)]
+        rows.append([method, *(100 * np.array([*split, 1 - sum(split), serial])), *gains])
+    print("\nPer cent of a step at 40,000 beads, and the gain from threads that follows\n")
+    print(tabulate(rows, ["", *parts, "rest", "serial", "2", "8", "32"], floatfmt=".1f"))
 
 
 def stages() -> None:
@@ -183,7 +245,7 @@ def options() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sizes, large, styles, stages, options)}
+    parts = {part.__name__: part for part in (paper, sizes, styles, shares, stages, options)}
     if sys.argv[1:2] == ["contend"]:
         contend(Contender(*json.loads(sys.argv[2])), Path(sys.argv[3]))
     elif unknown := set(sys.argv[1:]) - set(parts):

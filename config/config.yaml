@@ -77,6 +77,7 @@ theory:
   blends: []
 
 resources:
+  threads: 1
   ranks: 1
   forces: auto
   keep_checkpoints: true

@@ -15,6 +15,7 @@ BOND_LENGTH = 0.97
 SOFT_HEIGHT = 40.0  # keeps beads about as far apart as WCA does
 
 MOST_BEADS = 2_000_000
+MAX_CONVERSION = 0.99  # the last free stickers of a network hardly ever meet
 LEAST_EDGE = 4.0  # of a box: 2 x (the longest bond + the neighbour skin)
 
 

@@ -91,7 +91,7 @@ def test_seeds_are_those_that_users_have_stored():
 
 
 def test_limits_and_resources_are_no_part_of_an_identity():
-    changes = {"stages.cure.max_steps": 7, "resources.ranks": 4, "name": "other", "theory.k": 1}
+    changes = {"stages.cure.max_steps": 7, "resources.threads": 4, "name": "other", "theory.k": 1}
     assert identities(**changes) == identities()
 
 

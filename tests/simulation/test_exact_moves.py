@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from vitriblend.simulation.kernels import fast_moves
+from vitriblend.simulation.kernels.neighbours import NeighbourList
 
 pytestmark = pytest.mark.xdist_group("exact_moves")
 
@@ -47,8 +48,9 @@ def sample(weights, x=X, bias=FLAT, relabel=True, carry=1.0, cycle=fast_moves.cy
     for i, j in links:
         partner[i], partner[j] = j, i
     rng, visits, means = np.random.default_rng(1), Counter(), []
+    pairs = NeighbourList(len(x)).close_pairs(x, BOX, fast_moves.REACH)
     for _ in range(size):
-        means.append(cycle(x, BOX, partner, vitrimer, bias, 12, relabel, carry, rng)[2:])
+        means.append(cycle(x, BOX, pairs, partner, vitrimer, bias, 12, relabel, carry, rng)[2:])
         links = tuple((i, j) for i, j in enumerate(partner.tolist()) if j > i)
         visits[tuple(np.flatnonzero(vitrimer).tolist()), links] += 1
     return visits, np.array(means)

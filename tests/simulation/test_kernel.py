@@ -18,8 +18,10 @@ from vitriblend.errors import InputError, SimulationError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import kernel_forces
 from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
-from vitriblend.simulation.kernels import neighbours
+from vitriblend.simulation.kernels import points
 from vitriblend.simulation.kernels.lanes import LANES
+from vitriblend.simulation.kernels.neighbours import NeighbourList
+from vitriblend.simulation.kernels.team import ALONE
 
 pytestmark = pytest.mark.xdist_group("simulation")
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -111,19 +113,15 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     )
     if layout == "on faces":
         x = np.where(rng.random(x.shape) < 0.4, rng.choice([0, -1e-9, 1 - 1e-9], x.shape) * box, x)
-    points = neighbours.empty_points(beads)
-    joined = np.zeros(len(points) + 1, np.int32)
+    found = NeighbourList(beads)
+    joined = found.joined
     joined[1:beads] = rng.random(beads - 1) < 0.8
-    assert neighbours.to_points(x, box, points)
-    found = neighbours.NeighbourList(joined, beads, box, reach)
-    found.build(points)
+    assert points.update(ALONE, x, box, found.points, None) == 0
+    found.build(box, reach)
 
     listed = np.zeros((beads, beads), int)
-    groups = np.split(
-        found.table[: LANES * found.slots.sum()].reshape(-1, LANES) // 4, np.cumsum(found.slots)
-    )
     for i in range(beads):
-        np.add.at(listed[i], groups[i // LANES][: found.counts[i], i % LANES], 1)
+        np.add.at(listed[i], found.table[i // LANES, : found.counts[i], i % LANES] // 4, 1)
     r = distances(x, box) + np.diag(np.full(beads, np.inf))
     later = np.flatnonzero(joined)
     r[later, later - 1] = r[later - 1, later] = np.inf
@@ -133,17 +131,16 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
 
 
 @quick
-@given(st.integers(2, 100), st.integers(0, 999), st.booleans())
+@given(st.integers(2, 700), st.integers(0, 999), st.booleans())
 def test_the_closest_approach_is_the_sum_of_the_two_longest_moves(beads, seed, tie):
     rng, box = np.random.default_rng(seed), np.array([8.0, 16.0, 32.0])
     x, moves = rng.integers(-20, 20, (beads, 3)).astype(float), rng.normal(0, 0.2, (beads, 3))
     if tie:
         moves[rng.choice(beads, 2, replace=False)] = [1.5, 0, 0]
-    before, after = neighbours.empty_points(beads), neighbours.empty_points(beads)
-    neighbours.to_points(x, box, before)
-    neighbours.to_points(x + moves, box, after)
+    before, after = points.empty_points(beads), points.empty_points(beads)
+    points.update(ALONE, x, box, before, None)
     expected = np.sort(np.linalg.norm(moves, axis=1))[-2:].sum()
-    assert neighbours.closest_approach(after, before, box) == pytest.approx(expected, rel=1e-5)
+    assert points.update(ALONE, x + moves, box, after, before) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("checked", [True, False])
@@ -196,7 +193,8 @@ def test_langevin_has_the_friction_and_noise_of_its_damping():
     first, second = (kick.ravel() / width for kick in kicks)
     assert stats.kstest(second, stats.uniform(-0.5, 1).cdf).pvalue > 1e-3
     assert abs(np.corrcoef(first, second)[0, 1]) < error
-    assert abs(np.corrcoef(first[1:], first[:-1])[0, 1]) < error
+    for apart in (1, 256, 512, 768):  # neighbours, the parts of one draw, and the next block
+        assert abs(np.corrcoef(first[apart:], first[:-apart])[0, 1]) < error
 
 
 def test_rescaling_gives_the_canonical_kinetic_energy_and_its_relaxation():

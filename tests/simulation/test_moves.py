@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from vitriblend import Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import cure, paper_moves
-from vitriblend.simulation.kernels.geometry import close_pairs
+from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.network import Network, load_shares, umbrella_bias
 from vitriblend.storage.state import State
 
@@ -31,9 +31,14 @@ def partners(sites, *bonds):
     return partner
 
 
+def close_pairs(x, box, cutoff):
+    return NeighbourList(len(x)).close_pairs(x, box, cutoff)
+
+
 def react(points, *bonds, seed=0):
     x, partner = np.array(points, float), partners(len(points), *bonds)
-    paper_moves.cycle(x, BOX, np.arange(len(x)), partner, np.random.default_rng(seed))
+    pairs = close_pairs(x, BOX, paper_moves.REACH)
+    paper_moves.cycle(x, BOX, pairs, np.arange(len(x)), partner, np.random.default_rng(seed))
     return {(i, j) for i, j in enumerate(partner.tolist()) if j > i}
 
 
@@ -42,10 +47,9 @@ def react(points, *bonds, seed=0):
 def test_pair_list_equals_brute_force(seed, count, box, crowded):
     rng, box = np.random.default_rng(seed), np.array(box)
     x = rng.uniform(-0.5, 0.5, (count, 3)) if crowded else rng.uniform(-20, 20, (count, 3))
-    sites = np.flatnonzero(rng.random(count) < 0.8)
     near = np.linalg.norm((x[:, None] - x + box / 2) % box - box / 2, axis=-1) < 1.15
-    expected = [(i, j) for i, j in combinations(sites.tolist(), 2) if near[i, j]]
-    assert sorted(map(tuple, close_pairs(x, box, sites, 1.15).tolist())) == expected
+    expected = [(i, j) for i, j in combinations(range(count), 2) if near[i, j]]
+    assert sorted(map(tuple, close_pairs(x, box, 1.15).tolist())) == expected
 
 
 @quick
@@ -94,7 +98,7 @@ def test_cure_bonds_mutual_nearest_neighbours_up_to_the_cap():
     def bonded(wanted, probability, seed=0):
         partner = partners(6)
         rng = np.random.default_rng(seed)
-        cure.cure(x, BOX, np.arange(6), partner, 1.4, probability, wanted, rng)
+        cure.cure(x, BOX, close_pairs(x, BOX, 1.4), partner, probability, wanted, rng)
         return partner
 
     assert bonded(5, 1.0).tolist() == [1, 0, -1, 4, 3, -1]

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from small_systems import built, exchange, labelled, run_plan, small_config
 
-from vitriblend import Model, bundle, plan
+from vitriblend import Model, Simulation, bundle, plan
 from vitriblend.analysis.runs import measure_run
 from vitriblend.config import load
 from vitriblend.errors import InputError, SimulationError
+from vitriblend.execution.costs import cure_steps
 from vitriblend.simulation import stopping
 from vitriblend.storage import state as state_file
 from vitriblend.storage.trajectory import Trajectory
@@ -247,3 +248,13 @@ def test_regions_stretch_stages_add_replicas_and_leave_out_second_starts():
 def test_a_bad_region_is_named(region, message):
     with pytest.raises(InputError, match=message):
         small_config(regions=[region])
+
+
+@pytest.mark.parametrize(("phi", "p"), [(0.5, 0.8), (1, 0.7)])
+def test_the_estimate_of_a_cure_is_near_its_steps(phi, p):
+    """The paper's cure, made 40 times as likely so that it is short. It is still slow to react."""
+    config = small_config(method="paper", system={"chains": 60}, grid={"phi": [phi], "p": [p]})
+    job = next(job for job in plan.jobs(config).values() if job.rule == "cure")
+    stage = replace(job.stages[0], cure_probability=4e-3, checkpoint_every=10**5)
+    steps = Simulation(chains=60, phi=phi).perform(stage).step
+    assert cure_steps(replace(job, stages=[stage])) == pytest.approx(steps, rel=0.5)

@@ -66,7 +66,7 @@ def test_a_loaded_simulation_goes_on_to_the_same_bits(model, forces, options, tm
     assert sums.sums["count"] == 7
 
 
-def test_observers_the_log_other_simulations_and_threads_change_nothing():
+def test_observers_the_log_other_simulations_and_python_threads_change_nothing():
     alone, watched, other = blend(), blend(), blend(STIFF)
     watched.attach(Sums(13))
     watched.attach(Acts(100, lambda: other.run(20)))
@@ -182,7 +182,8 @@ class Forgets(Observer):
         (lambda s: Simulation(chains=2), "box edge of 3.61"),
         (lambda s: Simulation(chains=1e6), "the limit is 2,000,000"),
         (lambda s: Simulation(chains=10, phi=0.01), "no chain of one kind"),
-        (lambda s: Simulation(threads=2), "uses one core"),
+        (lambda s: Simulation(threads=0), "threads"),
+        (lambda s: Simulation(threads=2, forces="lammps"), "only the kernel's forces"),
         (lambda s: Simulation(seed=-1), "seed must be"),
         (lambda s: Simulation.load("absent.npz"), "absent.npz does not exist"),
         (lambda s: Simulation.load(__file__), "damaged"),

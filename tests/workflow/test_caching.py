@@ -53,7 +53,7 @@ def test_thresholds_theory_and_resources_rerun_no_simulation_or_measurement(fini
         "--cores=2",
         analysis={"tail_threshold": -0.2},
         theory={"k": 0.3},
-        resources={"ranks": 2, "max_job_minutes": 5},
+        resources={"threads": 2, "max_job_minutes": 5},
     )
     assert {"state_points", "phase_diagram", "comparison"} <= set(counts)
     assert not {"measure", *SIMULATION_RULES} & set(counts)

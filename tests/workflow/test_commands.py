@@ -89,9 +89,23 @@ def test_run_and_estimate_read_dotted_keys_as_a_file_would_give_them():
 def test_the_papers_cost_is_its_steps_and_its_output_fits_in_50_gb():
     cost = estimate(load(files.preset_files("paper")), uniform_speeds(1e-6))
     steps = 9 * (2e8 + 1e8) + 171 * (1e8 + 1e8)
-    assert cost.core_hours == pytest.approx(steps * 40_000 * 1e-6 / 3600, rel=1e-3)
-    assert cost.longest_chain_hours == pytest.approx(5e8 * 40_000 * 1e-6 / 3600, rel=1e-3)
+    hours = 40_000 * 1e-6 / 3600
+    assert cost.core_hours - cost.cure_hours == pytest.approx(steps * hours, rel=1e-3)
+    assert 1e5 * 171 < cost.cure_hours / hours < 1e6 * 171
+    assert 5.01e8 < cost.longest_chain_hours / hours < 5.2e8
     assert cost.disk_bytes < 50e9
+
+
+def test_threads_shorten_the_longest_chain_and_add_core_hours():
+    one, eight = (
+        estimate(
+            load(files.preset_files("paper"), {"resources": {"threads": n}}), uniform_speeds(1)
+        )
+        for n in (1, 8)
+    )
+    gain = one.longest_chain_hours / eight.longest_chain_hours
+    assert 3 < gain < 8
+    assert eight.core_hours == pytest.approx(8 / gain * one.core_hours, rel=1e-3)
 
 
 def test_stages_that_may_end_early_give_a_range():

@@ -143,6 +143,7 @@ def test_layers_go_from_the_working_folder_to_the_command_line(tmp_path):
         ("{system: {matrix_length: 10}, open_boxes: [{chains: 60}]}", "to equal chain_length"),
         ("open_boxes: [{chains: 60}, {chains: 60, runs: 3}]", "entry 2: an earlier entry"),
         ("open_boxes: [{chains: 60, chain_length: 10}]", "entry 1: stickers has 14, 18"),
+        ("{resources: {ranks: 2, threads: 2}}", "resources.threads share the kernel"),
         ("{resources: {ranks: 2}, open_boxes: [{chains: 60}]}", "resources.ranks of 1"),
         ("system: {stiffness: 11}", "system.stiffness must be at least -2 and at most 10"),
         ("grid: {p: [.nan]}", "grid.p must be a number"),

@@ -171,10 +171,11 @@ def test_requests_grow_with_the_system_up_to_the_queues_limit():
         changes = {"system": {"chains": chains}, "stages": stages, "sampling": {"frame_every": 400}}
         return list(plan.jobs(load([TINY], changes)).values())[-1]
 
-    def minutes(job, ranks=1, forces="auto"):
-        return costs.runtime_minutes(job, ranks, 0, 1440, forces)
+    def minutes(job, ranks=1, forces="auto", threads=1):
+        return costs.runtime_minutes(job, ranks, 1440, forces, threads)
 
     small, large = production(250, 10**6), production(2000, 10**6)
     assert minutes(small) < minutes(large) < minutes(large, 4) < minutes(large, 1, "lammps") < 1440
+    assert minutes(large) / 4 < minutes(large, threads=4) < minutes(large) / 2
     assert minutes(production(2000, 4 * 10**7)) == 1440
     assert costs.memory_mb(small, 1) < costs.memory_mb(large, 1) < costs.memory_mb(large, 2)

@@ -22,6 +22,8 @@ RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 SAMPLED = [label for name, label in JOBS if name == "sample"]  # the open boxes' runs
 COUNTS = [f"{RESULTS}/measurements/{label}.npz" for label in SAMPLED]
+# A job's cores are either MPI ranks or threads. Snakemake caps their number at --cores.
+DIVIDED_BY = "ranks" if CONFIG["resources"]["ranks"] > 1 else "threads"
 MOST_STEPS = max(job.steps for job in JOBS.values())
 TARGETS = []
 ENV = "../envs/vitriblend.yaml"
@@ -95,7 +97,7 @@ def simulation_command(wildcards, input, threads, resources):
         f"--output={SIMULATIONS}/{job.output}",
         f"--checkpoints={RESULTS}/{job.checkpoints}",
         f"--results={RESULTS}",
-        f"--ranks={threads}",
+        f"--{DIVIDED_BY}={threads}",
         f"--minutes={resources.runtime}",
         f"--forces={CONFIG['resources']['forces']}",
         *([] if CONFIG["resources"]["keep_checkpoints"] else ["--discard-checkpoints"]),
@@ -109,15 +111,11 @@ def longest_first(wildcards):
 
 
 def memory_mb(wildcards, threads, attempt):
-    return attempt * costs.memory_mb(planned(wildcards), threads)
+    ranks = min(threads, CONFIG["resources"]["ranks"])
+    return attempt * costs.memory_mb(planned(wildcards), ranks)
 
 
 def runtime_minutes(wildcards, threads):
-    cure_steps, asked = CONFIG["stages"]["cure"]["max_steps"], CONFIG["resources"]
-    return costs.runtime_minutes(
-        planned(wildcards),
-        threads,
-        cure_steps,
-        asked["max_job_minutes"],
-        asked["forces"],
-    )
+    asked = CONFIG["resources"] | {DIVIDED_BY: threads}
+    keys = ("ranks", "max_job_minutes", "forces", "threads")
+    return costs.runtime_minutes(planned(wildcards), *map(asked.get, keys))

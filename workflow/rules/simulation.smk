@@ -23,7 +23,7 @@ rule push_off:
     priority: 50
     conda:
         ENV
-    threads: CONFIG["resources"]["ranks"]
+    threads: costs.cores(CONFIG)
     resources:
         mem_mb=memory_mb,
         runtime=runtime_minutes,

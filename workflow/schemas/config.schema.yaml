@@ -335,8 +335,13 @@ properties:
   resources:
     type: object
     additionalProperties: false
-    required: [ranks, forces, keep_checkpoints, max_job_minutes]
+    required: [threads, ranks, forces, keep_checkpoints, max_job_minutes]
     properties:
+      threads:
+        description: Cores that share the kernel's work in each simulation.
+        type: integer
+        minimum: 1
+        maximum: 256
       ranks:
         description: MPI ranks for each simulation.
         type: integer

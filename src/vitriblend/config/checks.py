@@ -7,7 +7,7 @@ from typing import Any
 
 from vitriblend.errors import InputError
 from vitriblend.execution.costs import uses_kernel
-from vitriblend.model import LEAST_EDGE, MOST_BEADS, Model
+from vitriblend.model import LEAST_EDGE, MAX_CONVERSION, MOST_BEADS, Model
 from vitriblend.plan import Run
 from vitriblend.plan.grid import replica_counts
 from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
@@ -17,12 +17,14 @@ from vitriblend.plan.regions import series_of
 
 MAX_RUNS = 5_000
 MAX_FRAMES = 100_000  # of one stage
-MAX_CONVERSION = 0.99  # the last free stickers of a network hardly ever meet
 EDGE_FOR_SUBDOMAINS = 7.5  # sigma: two subdomains a side, as analysis.subdomains needs
 
 
 def problems(config: Config) -> Iterator[str]:
     """A sentence for each problem, with the keys at fault."""
+    asked = config["resources"]
+    if asked["threads"] > 1 and not uses_kernel(asked["ranks"], asked["forces"]):
+        yield "resources.threads share the kernel's work, so need ranks of 1 and forces of auto."
     if config["open_boxes"]:
         yield from _open_boxes(config)
         yield from _blends(config["theory"]["blends"])

@@ -14,7 +14,8 @@ HELD_FRAME_MB = 4e-5  # per bead and frame: frames stay in memory until the next
 SLOW_CORE = 1.5e6  # bead-steps a second; a job that runs out of time is just requeued
 KERNEL_GAIN = 5  # in speed, over LAMMPS's own styles on one rank
 START_MINUTES = 10
-CURE_SHARE = 0.01  # of cure.max_steps, which is a cap: how long curing takes is not known ahead
+# The share of a step that threads cannot divide, as docs/performance.md measures it.
+SERIAL_SHARES = {"paper": 0.1, "fast": 0.2}
 
 # Overheads, in bead-steps of LAMMPS's own styles, so that they scale with the processor's speed.
 START_UP = 8e6  # of each job's process
@@ -48,16 +49,48 @@ def memory_mb(job: Job, ranks: int) -> int:
     return math.ceil(SNAKEMAKE_MB + ranks * per_rank)
 
 
-def runtime_minutes(job: Job, ranks: int, cure_steps: int, limit: int, forces: str = "auto") -> int:
+def cores(config: Config) -> int:
+    """For each simulation."""
+    return config["resources"]["ranks"] * config["resources"]["threads"]
+
+
+def thread_gain(job: Job, threads: int) -> float:
+    """By Amdahl's law."""
+    serial = SERIAL_SHARES[job.method]
+    return 1 / (serial + (1 - serial) / threads)
+
+
+def runtime_minutes(
+    job: Job, ranks: int, limit: int, forces: str = "auto", threads: int = 1
+) -> int:
     """Enough for the job on slow cores, or else the queue's limit."""
-    steps = job.steps + (CURE_SHARE * cure_steps if job.rule == "cure" else 0)
-    speed_up = KERNEL_GAIN if uses_kernel(ranks, forces) else ranks**0.7
-    return min(limit, START_MINUTES + math.ceil(job.beads * steps / SLOW_CORE / speed_up / 60))
+    gain = KERNEL_GAIN * thread_gain(job, threads) if uses_kernel(ranks, forces) else ranks**0.7
+    seconds = job.beads * most_steps(job) / SLOW_CORE / gain
+    return min(limit, START_MINUTES + math.ceil(seconds / 60))
 
 
-def fewest_steps(job: Job) -> int:
-    """The job's steps besides curing, if each stage ends as early as it may."""
-    return sum(stage.min_steps or stage.steps for stage in job.stages if stage.cure_to is None)
+def cure_steps(job: Job) -> float:
+    """The steps of a cure from the melt, as a reaction of second order among the free stickers.
+
+    Later cures are those of the fast moves, and take too few steps to count.
+    """
+    cure = next((stage for stage in job.stages if stage.cure_to), None)
+    if not (cure and cure.cure_to and job.labels):
+        return 0
+    stickers = job.labels.count * len(job.model.stickers)
+    shell = 4 / 3 * math.pi * (cure.cure_radius**3 - 1)  # beads keep about one sigma apart
+    in_reach = shell * job.model.density * stickers / job.beads
+    odds = 2 * cure.cure_to / (stickers - 2 * cure.cure_to)
+    return min(cure.steps, cure.every * odds / (cure.cure_probability * in_reach))
+
+
+def most_steps(job: Job) -> float:
+    return job.steps + cure_steps(job)
+
+
+def fewest_steps(job: Job) -> float:
+    """If each stage ends as early as it may."""
+    return most_steps(job) - sum(s.steps - s.min_steps for s in job.stages if s.min_steps)
 
 
 def disk_bytes(jobs: Iterable[Job]) -> tuple[int, int]:

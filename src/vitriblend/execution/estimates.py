@@ -17,26 +17,29 @@ class Estimate:
     jobs: int
     core_hours: float  # if every stage runs all its steps
     core_hours_least: float  # if every stage with min_steps ends there
-    longest_chain_hours: float  # the critical path through the jobs, on one rank
+    longest_chain_hours: float  # the critical path, on one rank and the config's threads
+    cure_hours: float  # part of core_hours
     memory_mb: int
     disk_bytes: int
     checkpoint_bytes: int  # part of disk_bytes
 
 
 def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimate:
-    """`speeds` has seconds a bead-step by method and rule. Curing is left out, being unknown."""
+    """`speeds` has seconds a bead-step on one thread, by method and rule."""
     jobs = plan.jobs(config).values()
     unit = costs.kernel_gain(config) * speeds["fast", "equilibrate"]
     most = least = FIGURES * unit
+    threads, curing = config["resources"]["threads"], 0.0
     finished_at: dict[str | None, float] = {None: 0.0}
     for job in jobs:
-        step = job.beads * speeds.get((job.method, job.rule), 0.0)
+        step = job.beads * speeds.get((job.method, job.rule), 0.0) / costs.thread_gain(job, threads)
         fixed = unit * (costs.START_UP + costs.MEASURING * job.beads * job.frames)
         if job.rule in MEASURED:
             fixed += unit * costs.START_UP  # the job that measures it
-        most += fixed + step * job.steps
-        least += fixed + step * costs.fewest_steps(job)
-        finished_at[job.output] = finished_at[job.source] + fixed + step * job.steps
+        most += fixed + threads * step * costs.most_steps(job)
+        least += fixed + threads * step * costs.fewest_steps(job)
+        curing += threads * step * costs.cure_steps(job)
+        finished_at[job.output] = finished_at[job.source] + fixed + step * costs.most_steps(job)
     ranks = config["resources"]["ranks"]
     outputs, checkpoints = costs.disk_bytes(jobs)
     if not config["resources"]["keep_checkpoints"]:
@@ -47,6 +50,7 @@ def estimate(config: Config, speeds: Mapping[tuple[str, str], float]) -> Estimat
         core_hours=most / 3600,
         core_hours_least=least / 3600,
         longest_chain_hours=max(finished_at.values()) / 3600,
+        cure_hours=curing / 3600,
         memory_mb=max(costs.memory_mb(job, ranks) for job in jobs) - costs.SNAKEMAKE_MB,
         disk_bytes=outputs + checkpoints,
         checkpoint_bytes=checkpoints,

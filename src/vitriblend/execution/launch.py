@@ -145,7 +145,7 @@ def _mpiexec(ranks: int) -> list[str]:
 
 
 def _environment() -> dict[str, str]:
-    """One thread a rank, and ranks forked on this node rather than as steps of SLURM's."""
+    """No library starts threads unasked, and ranks are forked here, not as steps of SLURM's."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("PMI")}
     hydra = {"HYDRA_LAUNCHER": "fork", "HYDRA_RMK": "user"}
     return kept | hydra | dict.fromkeys(THREAD_VARIABLES, "1")

@@ -23,7 +23,7 @@ def weigher(results: str, config: Config, planned: Iterable[plan.Job]) -> Callab
     def seconds(step: "Step") -> float:
         if step.script is None:
             job = jobs[os.path.relpath(step.outputs[0], results)]
-            return BEAD_STEP * (costs.START_UP + job.beads * job.steps / gain)
+            return BEAD_STEP * (costs.START_UP + job.beads * costs.most_steps(job) / gain)
         read = (jobs.get(os.path.relpath(name, results)) for name in step.inputs)
         frames = sum(job.beads * job.frames for job in read if job)
         return SOLVING.get(step.script.name, SCRIPT) + BEAD_STEP * costs.MEASURING * frames

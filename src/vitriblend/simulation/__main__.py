@@ -24,6 +24,7 @@ def main() -> int:
     parser.add_argument("--checkpoints", type=Path, required=True)
     parser.add_argument("--time-budget", type=float, help="seconds")
     parser.add_argument("--forces", default="auto")
+    parser.add_argument("--threads", type=int, default=1)
     given = parser.parse_args()
 
     # Python could not unwind through LAMMPS, and the checkpoints are safe at every moment.
@@ -31,7 +32,8 @@ def main() -> int:
     comm = MPI.COMM_WORLD
     progress = Progress(given.job.name, given.time_budget)
     try:
-        run_job(given.job, given.source, given.output, given.checkpoints, progress, given.forces)
+        files = (given.source, given.output, given.checkpoints)
+        run_job(given.job, *files, progress, given.forces, given.threads)
     except OutOfTime as stop:
         if comm.rank == 0:
             progress.say(f"{stop}; the next attempt goes on from there")

@@ -11,6 +11,7 @@ from vitriblend.errors import SimulationError
 from vitriblend.model import FENE_LIMIT, Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds
+from vitriblend.simulation.kernels.team import ALONE
 from vitriblend.simulation.network import Sites
 from vitriblend.storage.state import State
 
@@ -31,7 +32,7 @@ class Coupling(ABC):
     """
 
     def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
-        self.lmp, self.comm, self.model = lmp, comm, model
+        self.lmp, self.comm, self.model, self.team = lmp, comm, model, ALONE
         self.box, self.backbone = template.box, template.backbone
         self.row = np.empty(len(template.positions), np.int32)  # of each bead, in LAMMPS's arrays
         self._failure: Exception | None = None
@@ -44,6 +45,8 @@ class Coupling(ABC):
         self.stage, self.network, self.steps = stage, network, steps
         self.links = state.crosslinks.astype(np.int32)
         self.box, self._failure = state.box.astype(float), None  # a barostat changes this copy
+        if network:
+            network.neighbours.team = self.team
         self._set_up(state, seed)
         self.run("run 0 post no")
 

@@ -33,18 +33,22 @@ class Engine:
     asked for; otherwise "lammps".
     """
 
-    def __init__(self, model: Model, template: State, forces: str) -> None:
+    def __init__(self, model: Model, template: State, forces: str, threads: int = 1) -> None:
         comm = MPI.COMM_WORLD
         if forces not in FORCES:
             raise InputError(f"forces must be one of {', '.join(FORCES)}, not {forces!r}")
         fits = template.box.min() >= SHORTEST_EDGE and template.box.max() <= LONGEST_EDGE
         self.forces = "kernel" if forces != "lammps" and comm.size == 1 and fits else "lammps"
-        self.comm, self.model, self._template = comm, model, template
+        self.comm, self.model, self._template, self.threads = comm, model, template, threads
         self.lmp = lammps(cmdargs=["-screen", "none", "-log", "none", "-nocite"], comm=comm)
         if comm.size == 1:  # else closing would wait for ranks that may have failed
             weakref.finalize(self, self.lmp.close)
         if self.lmp.extract_setting("tagint") != 4:
             raise SimulationError("this LAMMPS has 64-bit atom ids: use a default build")
+        if threads > 1 and (forces == "lammps" or comm.size > 1):
+            raise InputError("threads share only the kernel's forces, on one MPI rank")
+        if threads > 1 and not hasattr(self.lmp.lib, "GOMP_parallel"):
+            raise InputError("threads must be 1, since this LAMMPS was built without OpenMP")
 
     @cached_property
     def _coupling(self) -> "Coupling":
@@ -52,7 +56,7 @@ class Engine:
         if self.forces == "kernel":
             from vitriblend.simulation.kernel_forces import KernelForces
 
-            return KernelForces(self.lmp, self.comm, self.model, self._template)
+            return KernelForces(self.lmp, self.comm, self.model, self._template, self.threads)
         from vitriblend.simulation.lammps_forces import LammpsForces
 
         return LammpsForces(self.lmp, self.comm, self.model, self._template)

@@ -48,9 +48,11 @@ def run_job(
     checkpoints: Path,
     progress: Progress,
     forces: str = "auto",
+    threads: int = 1,
 ) -> None:
     stored = _start(job, source)
-    simulation, header = Simulation.of(job.model, stored.state, forces=forces), stored.meta
+    simulation = Simulation.of(job.model, stored.state, forces=forces, threads=threads)
+    header = stored.meta
     engine, stores, sums = simulation.engine, list[Checkpoints](), None
     record = _Record()
     if source and job.run and stored.rows:  # production goes on from its settling

@@ -17,8 +17,9 @@ from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import barostat
 from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
 from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
-from vitriblend.simulation.kernels import bonds, forces, neighbours, thermostats
-from vitriblend.simulation.kernels.lanes import aligned
+from vitriblend.simulation.kernels import bonds, forces, points, thermostats
+from vitriblend.simulation.kernels.neighbours import NeighbourList
+from vitriblend.simulation.kernels.team import team_of
 from vitriblend.storage.state import State
 
 RESCALE_EVERY = 10  # steps
@@ -34,22 +35,22 @@ def skin_of(stage: Stage) -> float:
     return WIDEST_SKIN * min(1.0, stage.timestep / 0.01) ** 0.35
 
 
-def soft_height(stage: Stage, step: int) -> float:
+def soft_height(stage: Stage, step: int) -> float | None:
     if stage.soft_ramp is None:
-        return forces.HARD
+        return None
     return SOFT_HEIGHT * (step / stage.soft_ramp if step < stage.soft_ramp else 1.0)
 
 
 class KernelForces(Coupling):
-    def __init__(self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State) -> None:
+    def __init__(
+        self, lmp: lammps, comm: MPI.Intracomm, model: Model, template: State, threads: int
+    ) -> None:
         super().__init__(lmp, comm, model, template)
-        beads = len(template.positions)
-        self._points = neighbours.empty_points(beads)
-        self._joined = aligned(len(self._points) + 2, np.int32)
-        # The OPENMP package's integrator is the faster even on one thread.
-        tuned = lmp.has_style("fix", "nve/omp")
+        beads, self.team = len(template.positions), team_of(lmp.lib, threads)
+        # The OPENMP package's integrator is the faster even on one thread. And LAMMPS does not
+        # clear the forces, which the kernels overwrite, if a fix has the name of that package's.
+        self._threaded = lmp.has_style("fix", "nve/omp")
         self.commands(
-            *(["package omp 1 neigh no"] if tuned else []),
             "atom_style atomic",
             "atom_modify sort 0 0",
             "region box block " + " ".join(f"0 {float(edge)!r}" for edge in self.box),
@@ -58,7 +59,7 @@ class KernelForces(Coupling):
             "mass 1 1",
             "neighbor 0 nsq",
             "neigh_modify once yes",
-            "fix motion all nve/omp" if tuned else "fix motion all nve",
+            "fix package_omp all nve/omp" if self._threaded else "fix motion all nve",
             "thermo_style custom step",
         )
         self._attach(add_every=_NEVER)  # the kernels write LAMMPS's forces themselves
@@ -77,18 +78,16 @@ class KernelForces(Coupling):
         rows = np.arange(len(self.row))
         order = rows + np.repeat(first[chains] - starts, lengths[chains])
         self.row[order] = rows
-        self._joined[: len(rows)] = 1
-        self._joined[starts] = 0
+        self._list = NeighbourList(len(rows), self.team)
+        self._list.joined[: len(rows)] = 1
+        self._list.joined[starts] = 0
 
         self._unwrapped = state.positions.take(order, axis=0).astype(float)
         self._array("x")[:] = self._unwrapped - np.floor(self._unwrapped / self.box) * self.box
         self._array("v")[:] = state.velocities.take(order, axis=0)
         self._rng = np.random.default_rng(seed)
         self._draw = int(self._rng.integers(2**62))
-        self._skin = skin_of(self.stage)
-        self._list = neighbours.NeighbourList(
-            self._joined, len(rows), self.box, WCA_CUTOFF + self._skin
-        )
+        self._skin = self._spare_skin = skin_of(self.stage)
         self.commands(
             "timer timeout off",  # a failed step stops LAMMPS by a timeout, which persists
             f"reset_timestep {self.steps.start}",
@@ -97,12 +96,17 @@ class KernelForces(Coupling):
         if self.stage.thermostat == "csvr":
             self._array("v")[:] -= self._array("v").mean(axis=0)
 
+    def run(self, command: str) -> None:
+        if self._threaded and hasattr(self.lmp.lib, "omp_set_num_threads"):
+            self.lmp.lib.omp_set_num_threads(int(self.team[0]))  # another simulation may differ
+        super().run(command)
+
     def _array(self, name: str) -> np.ndarray:
         address = ctypes.cast(self.lmp.extract_atom(name), ctypes.c_void_p).value
         return bonds.vectors_at(address or 0, len(self.row))
 
     def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
-        stage, points = self.stage, self._points
+        stage, team = self.stage, self.team
         if step == self.steps.start:  # LAMMPS has just wrapped the atoms, and may have moved arrays
             self._x, self._f = self._array("x"), self._array("f")
             self._flat_v, self._flat_f = self._array("v").ravel(), self._f.ravel()
@@ -110,13 +114,9 @@ class KernelForces(Coupling):
             bonds.vectors_at(external, owned)[:] = 0.0  # LAMMPS adds this array at step 0
         if self._stretch != 1:
             self._rescale_box(step)
-        if not neighbours.to_points(self._x, self.box, points):
-            raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
-        if self._list_has_expired(step):
-            self._list.build(points)
-            self._spare_skin = self._skin
+        self._update_list(step)
         self._height = soft_height(stage, step)
-        self._virial, longest = self._melt_forces(self._f, None)
+        self._virial, longest = self._melt_forces(self._f)
         if longest > bonds.LONGEST_SQUARED:
             self._check_backbone(step, self._x, owned)
         if not math.isfinite(self._virial):
@@ -124,22 +124,24 @@ class KernelForces(Coupling):
 
         v, f = self._flat_v, self._flat_f
         if stage.thermostat == "langevin":
-            thermostats.langevin(v, f, stage.timestep, stage.damping, self._draw)
-            self._draw += len(v)
+            thermostats.langevin(team, v, f, stage.timestep, stage.damping, self._draw)
+            self._draw += owned
         self._add_crosslinks(step, self._x, self._f)
         if stage.thermostat == "csvr" and step % RESCALE_EVERY == 0 and step > self.steps.start:
             memory = math.exp(-RESCALE_EVERY * stage.timestep / stage.damping)
             noise = self._rng.normal(), self._rng.chisquare(len(v) - 4)
-            thermostats.rescale(v, f, stage.timestep, memory, *noise)
+            thermostats.rescale(team, v, f, stage.timestep, memory, *noise)
         if stage.pressure is not None and step % barostat.EVERY == 0:
             virial = self._virial + bonds.crosslink_virial(self._x, self.box, self.row[self.links])
             now = (owned, virial, self.box.prod(), stage.timestep, self._rng.normal())
             self._stretch = barostat.stretch(stage.pressure, *now)
 
-    def _melt_forces(self, target: np.ndarray, sums: np.ndarray | None) -> tuple[float, float]:
-        pairs = (self._list.counts, self._list.slots, self._list.table)
-        laws = (self._height, self.model.stiffness or None)
-        return forces.melt_forces(self._points, self._joined, self.box, *pairs, *laws, target, sums)
+    def _melt_forces(
+        self, target: np.ndarray, tensor: np.ndarray | None = None, energy: np.ndarray | None = None
+    ) -> tuple[float, float]:
+        near, laws = self._list, (self._height, self.model.stiffness or None)
+        beads = (near.points, near.joined, self.box, near.counts, near.table)
+        return forces.melt_forces(self.team, *beads, *laws, target, tensor, energy)
 
     def _rescale_box(self, step: int) -> None:
         """Only the kernels know of the new box: LAMMPS does not use its own during a run."""
@@ -153,13 +155,15 @@ class KernelForces(Coupling):
                 f"{SHORTEST_EDGE} to {LONGEST_EDGE:g} sigma: change it, or the number of chains"
             )
 
-    def _list_has_expired(self, step: int) -> bool:
-        if step == self.steps.start:
-            return True
-        if not checks_lists(self.stage):
-            return (step - self.steps.start) % REBUILD_EVERY == 0
-        approach = neighbours.closest_approach(self._points, self._list.built_at, self.box)
-        return approach > self._spare_skin
+    def _update_list(self, step: int) -> None:
+        near, checked, age = self._list, checks_lists(self.stage), step - self.steps.start
+        since = near.built_at if checked else None
+        approach = points.update(self.team, self._x, self.box, near.points, since)
+        if math.isnan(approach):
+            raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
+        if age == 0 or (approach > self._spare_skin if checked else age % REBUILD_EVERY == 0):
+            near.build(self.box, WCA_CUTOFF + self._skin)
+            self._spare_skin = self._skin
 
     def gather(self, name: str) -> np.ndarray:
         values = self._x + self._images if name == "x" else self._array(name)
@@ -170,6 +174,6 @@ class KernelForces(Coupling):
 
     def melt_sums(self, x: np.ndarray) -> np.ndarray:
         sums = np.zeros(bonds.ENERGY + 1)
-        self._melt_forces(np.empty_like(x), sums)
+        self._melt_forces(np.empty_like(x), sums, sums[bonds.ENERGY :])
         sums[bonds.ENERGY] += bonds.fene_sums(x, self.box, self.backbone.astype(np.int32))[-1]
         return sums

@@ -10,6 +10,7 @@ from vitriblend.errors import SimulationError
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.kernels import bonds, cure, fast_moves, paper_moves
+from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.storage.state import State
 
 ROUNDS = 8  # of label and bond moves in a cycle
@@ -46,6 +47,7 @@ class Sites(ABC):
         ends = site_of_bead[state.crosslinks]
         self.partner[ends] = ends[:, ::-1]
         self.tally: dict[str, float] = defaultdict(int)  # sums over cycles
+        self.neighbours = NeighbourList(len(self.beads))
         self.biased = False  # whether an umbrella acts
 
     @property
@@ -107,19 +109,22 @@ class Network(Sites):
         return super().is_due(step) and bool(self.stage.moves or self.missing_bonds)
 
     def cycle(self, x: np.ndarray, box: np.ndarray) -> None:
-        stage, tally = self.stage, self.tally
+        stage, tally, close_pairs = self.stage, self.tally, self.neighbours.close_pairs
         if self.missing_bonds:
-            free = np.flatnonzero(self.partner < 0)
-            rule = (stage.cure_radius, stage.cure_probability, self.missing_bonds)
+            pairs = close_pairs(x, box, stage.cure_radius)
+            free = pairs[(self.partner[pairs] < 0).all(axis=1)]
+            rule = (stage.cure_probability, self.missing_bonds)
             cure.cure(x, box, free, self.partner, *rule, self.rng)
             self.bonds = int((self.partner >= 0).sum()) // 2
         if stage.moves == "paper":
+            pairs = close_pairs(x, box, paper_moves.REACH)
             order = self.rng.permutation(len(self.partner))
-            tally["exchanges"] += paper_moves.cycle(x, box, order, self.partner, self.rng)
+            tally["exchanges"] += paper_moves.cycle(x, box, pairs, order, self.partner, self.rng)
         elif stage.moves == "fast":
+            pairs = close_pairs(x, box, fast_moves.REACH)
             settings = (self.bias, ROUNDS, self.relabel, self._carry_chance)
             exchanges, relabels, weight, unbonded = fast_moves.cycle(
-                x, box, self.partner, self.labels, *settings, self.rng
+                x, box, pairs, self.partner, self.labels, *settings, self.rng
             )
             tally["cycles"] += 1
             tally["exchanges"] += exchanges

@@ -14,6 +14,7 @@ from vitriblend.errors import InputError, whole_number
 from vitriblend.simulation.stopping import long_wave_share
 from vitriblend.storage.state import State, Sums
 
+MOST_STEPS = 10**11
 LOG_COLUMNS = (
     *("step", "temperature", "pressure", "density", "energy"),
     *(f"pressure_{axes}" for axes in ("xx", "yy", "zz", "xy", "xz", "yz")),
@@ -85,7 +86,7 @@ class Observers(dict[str, Observer]):
             raise InputError(f"an observer's name must be a Python identifier, not {name!r}.")
         if name in self or any(observer is other for other in self.values()):
             raise InputError(f"{name} is attached already. A second one needs a name of its own.")
-        observer.every = whole_number("every", observer.every, 1, 10**11)
+        observer.every = whole_number("every", observer.every, 1, MOST_STEPS)
         observer.sums.update(self._unclaimed.pop(name, {}))
         self[name] = observer
 

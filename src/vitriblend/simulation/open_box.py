@@ -9,7 +9,9 @@ import numpy as np
 from vitriblend.errors import SimulationError
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Fields, Stage, derive_seed
-from vitriblend.simulation.kernels.open_moves import weighed_pairs
+from vitriblend.simulation.kernels.fast_moves import REACH
+from vitriblend.simulation.kernels.neighbours import NeighbourList
+from vitriblend.simulation.kernels.open_moves import weights_of
 from vitriblend.simulation.landscape import CENTRE, LARGEST_STEP, Landscape
 from vitriblend.simulation.observers import Instant, Observer
 from vitriblend.simulation.segment import Segment
@@ -37,8 +39,9 @@ class _Contacts(_Series):
 
     def observe(self, now: Instant) -> None:
         state = now.state
-        sites = state.sticker_beads(np.ones_like(state.vitrimer))
-        pairs, weights = weighed_pairs(state.positions[sites].astype(float), state.box)
+        x = state.positions[state.sticker_beads(np.ones_like(state.vitrimer))].astype(float)
+        pairs = NeighbourList(len(x)).close_pairs(x, state.box, REACH)
+        weights = weights_of(x, state.box, pairs)
         same = np.equal(*(pairs // len(state.stickers)).T)
         self.note(same=weights[same].sum(), other=weights[~same].sum())
         self.note(pressure=now.pressure_tensor.trace() / 3)

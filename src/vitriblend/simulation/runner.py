@@ -47,7 +47,8 @@ def run_stage(
         if latest.step >= stage.steps:
             raise SimulationError(
                 f"the cure reached {len(latest.state.crosslinks)} of {stage.cure_to} cross-links "
-                f"in {stage.steps - start.step} steps: raise the cure's max_steps, or lower p"
+                f"in {stage.steps - start.step} steps: raise max_steps (in a config, "
+                "stages.cure.max_steps), or lower p"
             )
         segment = store and from_root(lambda step=latest.step: store.restore(step))  # type: ignore[misc]
         with _undisturbed():

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from vitriblend.errors import InputError, number, whole_number
-from vitriblend.model import Model
+from vitriblend.model import MAX_CONVERSION, Model
 from vitriblend.plan.job import Labels, Melt
 from vitriblend.plan.protocol import Protocol, Stage, derive_seed
 from vitriblend.simulation import melt
 from vitriblend.simulation.checkpoints import Checkpoints
 from vitriblend.simulation.engine import Engine
-from vitriblend.simulation.observers import LOG_COLUMNS, Log, Observer, Observers
+from vitriblend.simulation.observers import LOG_COLUMNS, MOST_STEPS, Log, Observer, Observers
 from vitriblend.simulation.progress import Bar, Progress
 from vitriblend.simulation.runner import run_stage
 from vitriblend.simulation.segment import Segment
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 AnObserver = TypeVar("AnObserver", bound=Observer)
 
 PUSH_OFF_STEPS = 4000
-MOST_STEPS = 10**11
+MOST_THREADS = 256
 _LOG = "the log"  # its name among the observers, which no other can have
 
 
@@ -41,7 +41,8 @@ class Simulation:
 
     The box holds as many beads as `chains` vitrimer chains, and `phi` of them are vitrimer: 0 is a
     plain melt and 1 a pure vitrimer. The `seed` fixes every random number. `forces="lammps"` takes
-    LAMMPS's own styles in place of the faster kernel. `threads` must be 1.
+    LAMMPS's own styles in place of the faster kernel. `threads` is the number of cores that share
+    the kernel's work. It changes the speed alone.
 
     `model`, `state` and `step` can be read at any time. Ctrl-C, or a run that fails, leaves them
     at the end of the last whole stretch of at most 1000 steps.
@@ -57,8 +58,6 @@ class Simulation:
         forces: str = "auto",
         threads: int = 1,
     ) -> None:
-        if threads != 1:
-            raise InputError(f"threads must be 1, not {threads!r}: a simulation uses one core.")
         model = Model() if model is None else model
         if not isinstance(model, Model):
             raise InputError(f"model must be a Model, not {model!r}.")
@@ -71,22 +70,27 @@ class Simulation:
         vitrimer, homopolymer = model.chain_counts(chains, phi)
         groups = [[vitrimer, model.chain_length], [homopolymer, model.matrix_length]]
         state = melt.build(model, Melt(groups, 1, "mixed", derive_seed(seed, "build_melt")))
-        self._open(model, melt.label(state, model, Labels(vitrimer, None, 0)), seed, forces)
+        state = melt.label(state, model, Labels(vitrimer, None, 0))
+        self._open(model, state, seed, forces, threads)
         protocol = self._protocol("fast")
         for stage in (*protocol.push_off(PUSH_OFF_STEPS), protocol.equilibrate(1)[0]):
             self.perform(stage)
         self.step = 0
 
     @classmethod
-    def of(cls, model: Model, state: State, seed: int = 1, forces: str = "auto") -> "Simulation":
+    def of(
+        cls, model: Model, state: State, seed: int = 1, forces: str = "auto", threads: int = 1
+    ) -> "Simulation":
         """A simulation that goes on from this state, as it is. Internal."""
         simulation = cls.__new__(cls)
-        simulation._open(model, state, seed, forces)
+        simulation._open(model, state, seed, forces, threads)
         return simulation
 
-    def _open(self, model: Model, state: State, seed: int, forces: str) -> None:
+    def _open(self, model: Model, state: State, seed: int, forces: str, threads: int) -> None:
         self.model, self.state, self.step, self._seed = model, state, 0, seed
-        self.engine = Engine(model, state, forces)
+        self.engine = Engine(
+            model, state, forces, whole_number("threads", threads, 1, MOST_THREADS)
+        )
         self._observers, self._log, self._running = Observers(), Log(), False
         self._tally: dict[str, Any] = {}
 
@@ -101,7 +105,7 @@ class Simulation:
 
     def cure(self, p: float, *, max_steps: int = 200_000) -> None:
         """Cross-link free stickers until the share `p` of all stickers is bonded."""
-        p, vitrimer = number("p", p, 0, 0.99), int(self.state.vitrimer.sum())
+        p, vitrimer = number("p", p, 0, MAX_CONVERSION), int(self.state.vitrimer.sum())
         bonds, held = self.model.bond_count(vitrimer, p), len(self.state.crosslinks)
         stickers = vitrimer * len(self.model.stickers)
         if bonds < held:
@@ -173,7 +177,9 @@ class Simulation:
         self._on_root(lambda: state_file.save(Path(path), self.state, meta, sums=sums))
 
     @classmethod
-    def load(cls, path: str | PathLike[str], *, seed: int | None = None) -> "Simulation":
+    def load(
+        cls, path: str | PathLike[str], *, seed: int | None = None, threads: int = 1
+    ) -> "Simulation":
         """Open a saved simulation, or the folder of a run of the workflow, or one of its states.
 
         Another `seed` makes it go on differently.
@@ -181,7 +187,7 @@ class Simulation:
         model, stored = saved.load(Path(path))
         own = stored.meta.get("simulation", {})
         seed = own.get("seed", 1) if seed is None else whole_number("seed", seed, 0, 10**12)
-        simulation = cls.of(model, stored.state, seed, own.get("forces", "auto"))
+        simulation = cls.of(model, stored.state, seed, own.get("forces", "auto"), threads)
         simulation.step, simulation._tally = own.get("step", 0), own.get("tally", {})
         simulation._log.rows = list(stored.sums.pop(_LOG, {}).get("rows", ()))
         simulation._observers.restore(stored.sums)

@@ -3,25 +3,23 @@
 import numpy as np
 
 from vitriblend.simulation.kernels import kernel
-from vitriblend.simulation.kernels.geometry import close_pairs, distance_squared
+from vitriblend.simulation.kernels.geometry import distance_squared
 
 
 @kernel
 def cure(
     x: np.ndarray,
     box: np.ndarray,
-    free: np.ndarray,
+    pairs: np.ndarray,
     partner: np.ndarray,
-    radius: float,
     probability: float,
     wanted: int,
     rng: np.random.Generator,
 ) -> None:
-    """Bond mutually nearest free stickers within `radius`, each pair with `probability`.
+    """Bond the mutually nearest among these pairs of free stickers, each with `probability`.
 
     At most `wanted` bonds are made.
     """
-    pairs = close_pairs(x, box, free, radius)
     nearest = np.full(len(partner), -1)
     least = np.full(len(partner), np.inf)
     for n in range(len(pairs)):

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vitriblend.simulation.kernels import helper, kernel
-from vitriblend.simulation.kernels.geometry import bond_weight, close_pairs, distance_squared
+from vitriblend.simulation.kernels.geometry import bond_weight, distance_squared
 
 REACH = 1.15
 TRIES_PER_PAIR = 3
@@ -37,6 +37,7 @@ class _Bonds(NamedTuple):
 def cycle(
     x: np.ndarray,
     box: np.ndarray,
+    pairs: np.ndarray,
     partner: np.ndarray,
     vitrimer: np.ndarray,
     bias: np.ndarray,
@@ -45,13 +46,12 @@ def cycle(
     carry_chance: float,
     rng: np.random.Generator,
 ) -> tuple[int, int, float, float]:
-    """Alternate label moves and bond moves for some rounds.
+    """Alternate label moves and bond moves for some rounds, among the `pairs` within reach.
 
     Returns the bonds changed, the chains relabelled, and the means over the rounds of W (the
     summed weight of all pairs of free stickers) and of the number of chains with no bond.
     """
     bonds = _index(x, box, partner, len(vitrimer), bias)
-    pairs = close_pairs(x, box, np.arange(len(partner)), REACH)
     weights, cumulative, total = np.empty(len(pairs)), np.empty(len(pairs)), 0.0
     for n in range(len(pairs)):
         weights[n] = _weight(x, box, pairs[n, 0], pairs[n, 1])

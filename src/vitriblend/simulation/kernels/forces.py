@@ -14,6 +14,8 @@ from vitriblend.simulation.kernels.bonds import COMPONENTS, ENERGY, LEAST_SLACK
 from vitriblend.simulation.kernels.lanes import (
     LANES,
     Lanes,
+    as_floats,
+    fused,
     gather_points,
     largest,
     load,
@@ -25,9 +27,10 @@ from vitriblend.simulation.kernels.lanes import (
     where,
     zeros,
 )
-from vitriblend.simulation.kernels.neighbours import separations, units
+from vitriblend.simulation.kernels.points import separations, units
+from vitriblend.simulation.kernels.team import BLOCK, blocks_of, shared
 
-HARD = -1.0  # the `height` that selects WCA instead of the soft potential
+_VIRIAL, _LONGEST = ENERGY + 1, ENERGY + 2  # their places among a block's sums
 _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
 
 
@@ -82,75 +85,125 @@ def _wca_energy(r_squared: Lanes, acts: Lanes) -> Lanes:
 
 
 @helper
-def _tally(sums: np.ndarray, share: float, r: tuple, f: tuple, energy: Lanes) -> None:
-    for n, (a, b) in enumerate(COMPONENTS):
-        sums[n] += share * total(r[a] * f[b])
-    sums[ENERGY] += share * total(energy)
+def _stressed(sums: tuple, r: tuple, f: tuple) -> tuple:
+    """The virial's `COMPONENTS`, with those of one more force."""
+    diagonal = (sums[0] + r[0] * f[0], sums[1] + r[1] * f[1], sums[2] + r[2] * f[2])
+    return (*diagonal, sums[3] + r[0] * f[1], sums[4] + r[0] * f[2], sums[5] + r[1] * f[2])
+
+
+@helper
+def _backbone(
+    points: np.ndarray, joined: np.ndarray, row: int, unit: tuple, stiffness: float | None, u: tuple
+) -> tuple:
+    """Of each bead's bond to the next: its separation, force, angle's energy and direction.
+
+    `u` is the direction in the group before.
+    """
+    following, bonded = load_points(points, row + 1), load(joined, row + 1) > 0
+    dx, dy, dz, r_squared = separations(load_points(points, row), following, unit)
+    push = where(bonded, bond(r_squared), zeros())
+    fx, fy, fz, bent = push * dx, push * dy, push * dz, zeros()
+    if stiffness is not None:
+        earlier, bonded_on = u, load(joined, row + 2) > 0
+        u = _direction((dx, dy, dz, r_squared), bonded)
+        v = _direction(separations(following, load_points(points, row + 2), unit), bonded_on)
+        # Across a chain's end there is a zero between two directions, so they never meet.
+        neighbours = (
+            shifted(earlier[0], u[0]) + v[0],
+            shifted(earlier[1], u[1]) + v[1],
+            shifted(earlier[2], u[2]) + v[2],
+        )
+        tx, ty, tz = bending(u, neighbours, stiffness)
+        fx, fy, fz, cosine = fx + tx, fy + ty, fz + tz, u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+        bent = where(bonded & bonded_on, stiffness * (1 - cosine), zeros())
+    return (dx, dy, dz, where(bonded, r_squared, zeros())), (fx, fy, fz), bent, u
 
 
 @kernel
 def melt_forces(
+    team: np.ndarray,
     points: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     counts: np.ndarray,
-    slots: np.ndarray,
     table: np.ndarray,
-    height: float,
+    height: float | None,
     stiffness: float | None,
     forces: np.ndarray,
-    sums: np.ndarray | None,
+    tensor: np.ndarray | None,
+    energy: np.ndarray | None,
 ) -> tuple[float, float]:
     """Write each bead's force. Returns the virial, sum of r . f, and the longest bond squared.
 
-    `sums` gains the virial's `COMPONENTS`, and the `ENERGY` of WCA and of bending. Where it or
-    `stiffness` is None, numba compiles a version without that code.
+    Pairs are soft if they have a `height`. `tensor` gains the virial's `COMPONENTS`, and `energy`
+    that of WCA and of bending. For an argument that is None, numba compiles none of its code.
     """
-    unit, entry, virial, longest = units(box), 0, 0.0, zeros()
-    ex = ey = ez = zeros()  # the bonds' forces in the group before
-    earlier = (zeros(), zeros(), zeros(), zeros())  # and their directions
-    for group in range(len(slots)):
-        row = group * LANES
-        own, count = load_points(points, row), load(counts, row)
+    sums = np.zeros((blocks_of(len(forces)), _LONGEST + 1))
+    given = (points, joined, box, counts, table, height, stiffness, forces, tensor, energy)
+    _melt_forces(team, len(sums), *given, sums)
+    virial = longest = 0.0
+    for block in range(len(sums)):
+        virial, longest = virial + sums[block, _VIRIAL], max(longest, sums[block, _LONGEST])
+        if tensor is not None:
+            for n in range(len(COMPONENTS)):
+                tensor[n] += sums[block, n]
+        if energy is not None:
+            energy[0] += sums[block, ENERGY]
+    return virial, longest
 
+
+@shared
+def _melt_forces(
+    block: int,
+    points: np.ndarray,
+    joined: np.ndarray,
+    box: np.ndarray,
+    counts: np.ndarray,
+    table: np.ndarray,
+    height: float | None,
+    stiffness: float | None,
+    forces: np.ndarray,
+    tensor: np.ndarray | None,
+    energy: np.ndarray | None,
+    sums: np.ndarray,
+) -> None:
+    first, unit, zero = block * BLOCK, units(box), zeros()
+    work = longest = potential = zero  # the sums count each pair and each bond twice
+    stress, u, before = (
+        (zero, zero, zero, zero, zero, zero),
+        (zero, zero, zero, zero),
+        (zero, zero, zero),
+    )
+    if first:
+        _, before, _, u = _backbone(points, joined, first - LANES, unit, stiffness, u)
+    for row in range(first, min(first + BLOCK, len(forces)), LANES):
         # The force of each bead's bond to the next bead, plus the reaction of the previous bead's.
-        following = load_points(points, row + 1)
-        dx, dy, dz, r_squared = separations(own, following, unit)
-        bonded = load(joined, row + 1) > 0
-        push = where(bonded, bond(r_squared), zeros())
-        bx, by, bz, bent = push * dx, push * dy, push * dz, zeros()
-        if stiffness is not None:  # this force is normal to the bond, so it does no `work`
-            bonded_on = load(joined, row + 2) > 0
-            u = _direction((dx, dy, dz, r_squared), bonded)
-            v = _direction(separations(following, load_points(points, row + 2), unit), bonded_on)
-            # Across a chain's end there is a zero between two directions, so they never meet.
-            neighbours = (
-                shifted(earlier[0], u[0]) + v[0],
-                shifted(earlier[1], u[1]) + v[1],
-                shifted(earlier[2], u[2]) + v[2],
-            )
-            tx, ty, tz = bending(u, neighbours, stiffness)
-            bx, by, bz, earlier = bx + tx, by + ty, bz + tz, u
-            cosine = u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
-            bent = where(bonded & bonded_on, stiffness * (1 - cosine), zeros())
-        fx, fy, fz = bx - shifted(ex, bx), by - shifted(ey, by), bz - shifted(ez, bz)
-        ex, ey, ez = bx, by, bz
-        work = 2 * push * r_squared
-        longest = where(bonded & (r_squared > longest), r_squared, longest)
-        if sums is not None:
-            _tally(sums, 1.0, (dx, dy, dz), (bx, by, bz), _wca_energy(r_squared, bonded) + bent)
+        r, f, bent, u = _backbone(points, joined, row, unit, stiffness, u)
+        fx, fy = f[0] - shifted(before[0], f[0]), f[1] - shifted(before[1], f[1])
+        fz, before = f[2] - shifted(before[2], f[2]), f
+        work += 2 * (r[0] * f[0] + r[1] * f[1] + r[2] * f[2])
+        longest = where(r[3] > longest, r[3], longest)
+        if tensor is not None:
+            stress = _stressed(stress, r, (2 * f[0], 2 * f[1], 2 * f[2]))
+        if energy is not None:
+            potential += 2 * (_wca_energy(r[3], r[3] > 0) + bent)
 
-        for slot in range(slots[group]):
-            dx, dy, dz, r_squared = separations(own, gather_points(points, table, entry), unit)
-            law = wca(r_squared) if height == HARD else soft(r_squared, height)
-            push = where((count > slot) & (r_squared < WCA_CUTOFF**2), law, zeros())
-            fx, fy, fz = fx + push * dx, fy + push * dy, fz + push * dz
-            work += push * r_squared
-            entry += LANES
-            if sums is not None:
-                force = (push * dx, push * dy, push * dz)
-                _tally(sums, 0.5, (dx, dy, dz), force, _wca_energy(r_squared, count > slot))
-
+        own, count = load_points(points, row), load(counts, row)
+        entry = row * table.shape[1]
+        ahead = separations(own, gather_points(points, table, entry), unit)
+        for slot in range(int(largest(as_floats(count)))):
+            entry += LANES  # the next neighbours are fetched while these are worked on
+            r, ahead = ahead, separations(own, gather_points(points, table, entry), unit)
+            law = wca(r[3]) if height is None else soft(r[3], height)
+            push = where((count > slot) & (r[3] < WCA_CUTOFF**2), law, zero)
+            fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)
+            work += push * r[3]
+            if tensor is not None:
+                stress = _stressed(stress, r, (push * r[0], push * r[1], push * r[2]))
+            if energy is not None:
+                potential += _wca_energy(r[3], count > slot)
         store_vectors(forces, row, len(forces), fx, fy, fz)
-        virial += total(work)
-    return virial / 2, largest(longest)  # each pair counted from both ends
+
+    for n, lanes in enumerate((*stress, potential, work)):
+        sums[block, n] = total(lanes) / 2
+    sums[block, _LONGEST] = largest(longest)

@@ -21,6 +21,7 @@ Lanes = Any  # for annotations: the values exist only in compiled code
 _AVX512 = "+avx512f" in processor_features()
 LANES = 16 if _AVX512 else 8
 _INT, _FLOAT = ir.IntType(32), ir.FloatType()
+_MASK = ir.VectorType(ir.IntType(1), LANES)
 _FUSED = ("contract",)  # a multiplication and an addition may become one instruction
 
 
@@ -173,6 +174,12 @@ def sqrt(builder: Any, floats: Any) -> Any:
     return _call(builder, f"llvm.sqrt.v{LANES}f32", floats.type, floats)
 
 
+@_operation(FLOATS)
+def fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, rounded in the same way whether or not a b is also used elsewhere."""
+    return _call(builder, f"llvm.fmuladd.v{LANES}f32", a.type, a, b, c)
+
+
 @_operation(lambda _mask, kind, _other: kind)
 def where(builder: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return builder.select(mask, chosen, other)
@@ -194,11 +201,6 @@ def total(builder: Any, floats: Any) -> Any:
 @_operation(types.float32)
 def largest(builder: Any, floats: Any) -> Any:
     return _call(builder, f"llvm.vector.reduce.fmax.v{LANES}f32", _FLOAT, floats)
-
-
-@_operation(types.void)
-def store(builder: Any, array: Any, index: Any, values: Any) -> None:
-    builder.store(values, _at(builder, array, index, LANES), align=4)
 
 
 @_operation(types.void)
@@ -252,11 +254,24 @@ def gather_points(builder: Any, points: Any, table: Any, index: Any) -> list[Any
     return _transposed(builder, points, offsets)
 
 
+@_operation(types.void)
+def transpose(builder: Any, rows: Any, column: Any, width: Any, target: Any) -> None:
+    """Store four columns of `LANES` rows of this width as four vectors, from `column` on."""
+    offsets = [builder.add(column, builder.mul(width, width.type(n))) for n in range(LANES)]
+    for n, vector in enumerate(_transposed(builder, rows, offsets)):
+        builder.store(vector, _at(builder, target, width.type(n * LANES), LANES), align=4)
+
+
 @_operation(types.int64)
-def append(builder: Any, array: Any, index: Any, integers: Any, mask: Any) -> Any:
-    """Store the masked lanes contiguously and return their count. Overwrites `LANES` elements."""
-    bits = builder.zext(builder.bitcast(mask, ir.IntType(LANES)), index.type)
+def as_bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(64))
+
+
+@_operation(types.int64)
+def append(builder: Any, array: Any, index: Any, integers: Any, bits: Any) -> Any:
+    """Store the lanes of these bits contiguously, and count them. Overwrites `LANES` elements."""
     if _AVX512:
+        mask = builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), _MASK)
         name = "llvm.x86.avx512.mask.compress.v16i32"
         packed = _call(builder, name, integers.type, integers, integers, mask)
     else:

@@ -1,25 +1,23 @@
 """Monte Carlo moves that make, break and shift bonds, in a box that is open to bonds and labels.
 
 Every chain has sites. The labels of chains with no bond are summed out, so a network of c bonds
-on b chains weighs exp(log_weights[b]) z^c exp(-sum u). Positions are frozen. Only pairs within
-`REACH` are made or broken, so each move has its reverse.
+on b chains weighs exp(log_weights[b]) z^c exp(-sum u). Positions are frozen. Only the pairs
+within the fast moves' reach are made or broken, so each move has its reverse.
 """
 
 import numpy as np
 
 from vitriblend.simulation.kernels import kernel
-from vitriblend.simulation.kernels.fast_moves import REACH
-from vitriblend.simulation.kernels.geometry import bond_weight, close_pairs, distance_squared
+from vitriblend.simulation.kernels.geometry import bond_weight, distance_squared
 
 
 @kernel
-def weighed_pairs(x: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of sites within reach, and exp(-u) of each."""
-    pairs = close_pairs(x, box, np.arange(len(x)), REACH)
+def weights_of(x: np.ndarray, box: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """exp(-u) of each pair of sites."""
     weights = np.empty(len(pairs))
     for n in range(len(pairs)):
         weights[n] = bond_weight(distance_squared(x, box, pairs[n, 0], pairs[n, 1]))
-    return pairs, weights
+    return weights
 
 
 @kernel

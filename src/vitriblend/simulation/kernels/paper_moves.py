@@ -8,7 +8,7 @@ breaks detailed balance.
 import numpy as np
 
 from vitriblend.simulation.kernels import helper, kernel
-from vitriblend.simulation.kernels.geometry import bond_weight, close_pairs, distance_squared
+from vitriblend.simulation.kernels.geometry import bond_weight, distance_squared
 
 REACH = 1.12
 
@@ -17,12 +17,12 @@ REACH = 1.12
 def cycle(
     x: np.ndarray,
     box: np.ndarray,
+    pairs: np.ndarray,
     stickers: np.ndarray,
     partner: np.ndarray,
     rng: np.random.Generator,
 ) -> int:
     """Visit the centres in the order of `stickers`. Returns the number of bonds that changed."""
-    pairs = close_pairs(x, box, stickers, REACH)
     last = np.full(len(partner), -1)
     earlier = np.empty(len(pairs), np.int64)
     for n in range(len(pairs)):

@@ -1,0 +1,109 @@
+"""Beads sorted by place, so that those near any point lie in nine short runs of one array.
+
+The box is cut along y and z into columns, each at least as wide as the reach of a search. A column
+is cut along x into thin slices, `SLICES` to its width. Its beads are stored slice after slice:
+
+    | images of its last slices | its slices | images of its first slices | `WIDEST` dummies |
+
+So a run never wraps around the box. The dummies are at infinity, and a vector may overrun a run.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vitriblend.simulation.kernels import helper
+from vitriblend.simulation.kernels.geometry import unsigned
+from vitriblend.simulation.kernels.lanes import LANES
+from vitriblend.simulation.kernels.points import TURN
+from vitriblend.simulation.kernels.team import shared
+
+SLICES = 4
+WIDEST = 16  # beads that a search tests at once in a run
+_WIDE_ENOUGH = 1.1  # times the mean distance between beads: finer cells would be mostly empty
+
+
+class Columns(NamedTuple):
+    shape: tuple[int, int, int]  # the slices along x, and the columns along y and z
+    sparse: bool  # whether one vector covers nearly any run
+    starts: np.ndarray  # of each cell, in the arrays below
+    x: np.ndarray
+    y: np.ndarray
+    z: np.ndarray
+    offsets: np.ndarray  # 4 times the bead's row: its place in the flattened points
+
+
+@helper
+def sort(team: np.ndarray, points: np.ndarray, box: np.ndarray, reach: float) -> Columns:
+    """A counting sort. Each thread takes some layers along z."""
+    width = max(reach, _WIDE_ENOUGH * (box.prod() / max(1, len(points))) ** (1 / 3))
+    slices = max(3 * SLICES, int(SLICES * box[0] / width))
+    shape = (slices, max(3, int(box[1] / width)), max(3, int(box[2] / width)))
+    sizes, parts = np.zeros(cell_at(shape, -SLICES, 0, shape[2]), np.uint32), team[0]
+    _count(team, parts, parts, points, shape, sizes)
+    starts, places = np.empty(len(sizes) + 1, np.uint32), 0
+    for cell in range(len(sizes)):
+        starts[cell] = places
+        places += sizes[cell]
+    starts[-1], xyz = places, np.empty((3, places), np.float32)
+    mean_run = (2 * SLICES + 1) * len(points) / (shape[0] * shape[1] * shape[2])
+    beads = (xyz[0], xyz[1], xyz[2], np.empty(places, np.int32))
+    columns = Columns(shape, mean_run < LANES / 2, starts, *beads)
+    _place(team, parts, parts, points, box, columns, sizes)
+    return columns
+
+
+@helper
+def cell_at(shape: tuple, cx: int, cy: int, cz: int) -> np.uint64:
+    """The images' `cx` go `SLICES` beyond each end, and the dummies' cell follows them."""
+    return unsigned((cz * shape[1] + cy) * (shape[0] + 2 * SLICES + 1) + SLICES + cx)
+
+
+@helper
+def place_of(points: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
+    """A bead's cell along this axis, and its coordinate."""
+    fraction = np.int64(np.uint32(points[unsigned(i), axis]))
+    return fraction * cells >> 32, fraction * (edge * (1 / TURN))
+
+
+@helper
+def _image(cx: int, slices: int) -> int:
+    """By how many edges a bead's image is shifted along x, or 0 if it has none."""
+    return (cx < SLICES) - (cx >= slices - SLICES)
+
+
+@shared
+def _count(part: int, parts: int, points: np.ndarray, shape: tuple, sizes: np.ndarray) -> None:
+    nx, ny, nz = shape
+    first, last = nz * part // parts, nz * (part + 1) // parts
+    for column in range(first * ny, last * ny):
+        sizes[cell_at(shape, nx + SLICES, column, 0)] = WIDEST
+    for i in range(len(points)):
+        cz, _ = place_of(points, i, 2, nz, 1.0)
+        if first <= cz < last:
+            cx, cy = place_of(points, i, 0, nx, 1.0)[0], place_of(points, i, 1, ny, 1.0)[0]
+            sizes[cell_at(shape, cx, cy, cz)] += 1
+            sizes[cell_at(shape, cx + _image(cx, nx) * nx, cy, cz)] += _image(cx, nx) != 0
+
+
+@shared
+def _place(
+    part: int, parts: int, points: np.ndarray, box: np.ndarray, into: Columns, left: np.ndarray
+) -> None:
+    (nx, ny, nz), (lx, ly, lz) = into.shape, (box[0], box[1], box[2])
+    first, last = nz * part // parts, nz * (part + 1) // parts
+    for column in range(first * ny, last * ny):
+        dummies = into.starts[cell_at(into.shape, nx + SLICES, column, 0)]
+        for n in range(unsigned(dummies), unsigned(dummies + WIDEST)):
+            into.x[n], into.y[n], into.z[n], into.offsets[n] = np.inf, 0, 0, 0
+    for i in range(len(points)):
+        cz, z = place_of(points, i, 2, nz, lz)
+        if not first <= cz < last:
+            continue
+        (cx, x), (cy, y) = place_of(points, i, 0, nx, lx), place_of(points, i, 1, ny, ly)
+        for copy in range(1 + abs(_image(cx, nx))):
+            shift = copy * _image(cx, nx)
+            cell = cell_at(into.shape, cx + shift * nx, cy, cz)
+            left[cell] -= 1
+            at = unsigned(into.starts[cell] + left[cell])
+            into.x[at], into.y[at], into.z[at], into.offsets[at] = x + shift * lx, y, z, 4 * i

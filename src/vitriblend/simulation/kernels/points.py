@@ -1,0 +1,104 @@
+"""Positions as points: 32-bit fractions of the box, whose plain difference is the minimum image."""
+
+import numpy as np
+
+from vitriblend.simulation.kernels import helper, kernel
+from vitriblend.simulation.kernels.lanes import (
+    LANES,
+    Lanes,
+    aligned,
+    as_floats,
+    largest,
+    load_points,
+    total,
+    where,
+    zeros,
+)
+from vitriblend.simulation.kernels.team import blocks_of, shared, span
+
+TURN = 2.0**32  # a box edge, in the unit of points
+FARTHEST = 1e5  # box edges: a bead beyond this is lost
+
+
+def empty_points(beads: int) -> np.ndarray:
+    """A zeroed (n, 4) array, padded to whole groups. Two rows past its end are safe to read."""
+    groups = -(-beads // LANES)
+    return aligned((groups * LANES + 2, 4), np.int32)[:-2]
+
+
+@helper
+def units(box: np.ndarray) -> tuple:
+    """Sigma per integer unit of a point, along each axis."""
+    return np.float32(box[0] / TURN), np.float32(box[1] / TURN), np.float32(box[2] / TURN)
+
+
+@helper
+def separations(a: tuple, b: tuple, unit: tuple) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The shortest vectors from points b to points a, and their squares."""
+    dx = as_floats(a[0] - b[0]) * unit[0]
+    dy = as_floats(a[1] - b[1]) * unit[1]
+    dz = as_floats(a[2] - b[2]) * unit[2]
+    return dx, dy, dz, dx * dx + dy * dy + dz * dz
+
+
+@kernel
+def update(
+    team: np.ndarray, x: np.ndarray, box: np.ndarray, points: np.ndarray, before: np.ndarray | None
+) -> float:
+    """Convert positions to `points`. Returns NaN if a bead is lost.
+
+    Otherwise it returns the most that any two beads can have come nearer since the points
+    `before`, if those are given: the sum of the two longest moves.
+    """
+    squares = np.zeros((blocks_of(len(x)), 2))
+    _update(team, len(squares), x, box, points, before, squares)
+    first = second = 0.0
+    for square in squares.flat:
+        if np.isnan(square):
+            return np.nan
+        first, second = max(first, square), max(second, min(first, square))
+    return np.sqrt(first) + np.sqrt(second)
+
+
+@shared
+def _update(
+    block: int,
+    x: np.ndarray,
+    box: np.ndarray,
+    points: np.ndarray,
+    before: np.ndarray | None,
+    squares: np.ndarray,
+) -> None:
+    own = span(block)
+    if not _convert(x[own], box, points[own]):
+        squares[block, 0] = np.nan
+    elif before is not None:
+        squares[block, 0], squares[block, 1] = _two_longest(points[own], before[own], box)
+
+
+@helper
+def _convert(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
+    scales, lost = (TURN / box[0], TURN / box[1], TURN / box[2]), 0
+    for i in range(len(x)):
+        for axis in range(3):
+            scaled = x.flat[3 * i + axis] * scales[axis]
+            lost |= not abs(scaled) < FARTHEST * TURN
+            # Adding 1.5 * 2^52 leaves the rounded integer in the low mantissa bits. Keeping 32 of
+            # them wraps it into the box.
+            points.flat[4 * i + axis] = np.float64(scaled + 1.5 * 2.0**52).view(np.int64)
+        points.flat[4 * i + 3] = 0
+    return not lost
+
+
+@helper
+def _two_longest(points: np.ndarray, before: np.ndarray, box: np.ndarray) -> tuple[float, float]:
+    """The squares of the two longest moves. Each lane keeps its own two."""
+    unit, first, second = units(box), zeros(), zeros()
+    for row in range(0, len(points), LANES):
+        moved = separations(load_points(points, row), load_points(before, row), unit)[3]
+        lesser = where(moved < first, moved, first)
+        second = where(lesser > second, lesser, second)
+        first = where(moved > first, moved, first)
+    longest = largest(first)
+    tie = total(where(first < longest, zeros(), zeros() + 1)) > 1
+    return longest, longest if tie else largest(where(first < longest, first, second))

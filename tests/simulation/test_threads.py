@@ -1,0 +1,48 @@
+"""Threads change the speed alone."""
+
+import numpy as np
+import pytest
+from small_systems import PAPER, STIFF, protocol
+
+from vitriblend import Simulation
+from vitriblend.plan.protocol import Fields
+from vitriblend.simulation.engine import lammps
+from vitriblend.simulation.kernels.team import _ask, shared, team_of
+
+pytestmark = pytest.mark.xdist_group("simulation")
+
+
+def life(model, threads, folder):
+    """Every kind of stage, in a box with more blocks than threads and a last one that is short."""
+    blend = Simulation(model, chains=131, threads=threads)
+    blend.cure(0.5)
+    blend.run(100, "fast", pressure=4.9, log_every=20)
+    blend.save(folder / "blend.npz")
+    blend = Simulation.load(folder / "blend.npz", threads=threads)
+    assert blend.engine.threads == threads
+    log = blend.run(100, "paper", log_every=20)
+    fields = Fields(23.5, tuple(-5.4 * np.arange(132)))
+    blend.perform(protocol("fast").exchange("sample", 50, moves="open", fields=fields))
+    return [log.to_numpy(), *vars(blend.state).values()]
+
+
+@pytest.mark.parametrize("model", [PAPER, STIFF])
+def test_any_number_of_threads_gives_the_same_bits(model, tmp_path):
+    expected = life(model, 1, tmp_path)
+    for threads in (2, 3, 8) if model == PAPER else (8,):
+        for found, wanted in zip(life(model, threads, tmp_path), expected, strict=True):
+            np.testing.assert_array_equal(found, wanted)
+
+
+def test_each_block_is_done_once_and_each_thread_has_some():
+    library = lammps(cmdargs=["-screen", "none", "-log", "none"]).lib
+
+    def note(block, visits, by):
+        visits[block] += 1
+        by[block] = _ask(address)
+
+    address = int(team_of(library, 2)[2])
+    visits, by = np.zeros((2, 10), int)
+    shared(note)(team_of(library, 3), 10, visits, by)
+    assert (visits == 1).all()
+    assert set(by) == {0, 1, 2}
