@@ -28,7 +28,7 @@ import numpy as np
 from _networks import FAST, MODEL, PAPER, paper_sized_network
 from tabulate import tabulate
 
-from vitriblend import Model, Simulation
+from vitriblend import Dynamics, Model, Simulation
 from vitriblend.errors import SimulationError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.checkpoints import Checkpoints
@@ -221,23 +221,27 @@ def stages() -> None:
 
 
 def options() -> None:
-    """What stiffness, the barostat and a script's log add to a step of the paper's moves."""
-    network, steps = paper_sized_network(), 1000
+    """What stiffness, the barostat, a script's log and `Dynamics` add to a step of the paper's moves."""
+    network, steps = paper_sized_network(), 500
     trials = {
         "plain": (MODEL, {}),
         "stiffness 1.5": (Model(stiffness=1.5), {}),
         "constant pressure": (MODEL, {"pressure": 4.9}),
         "a row of the log every 100 steps": (MODEL, {"log_every": 100}),
+        "Dynamics": (MODEL, {"observer": Dynamics}),
     }
 
     def seconds(model: Model, settings: dict) -> float:
         blend, settings = Simulation.of(model, network), {"log_every": MOST_STEPS, **settings}
-        blend.run(100, "paper", **settings)  # loads the kernels
+        settings["exchange_every"] = 10
+        if observer := settings.pop("observer", None):
+            blend.attach(observer())
+        blend.run(500, "paper", **settings)  # loads the kernels
         began = time.process_time()
-        blend.run(steps, "paper", exchange_every=1000, **settings)
+        blend.run(steps, "paper", **settings)
         return time.process_time() - began
 
-    times = np.array([[seconds(*trial) for trial in trials.values()] for _ in range(2 * ROUNDS)])
+    times = np.array([[seconds(*trial) for trial in trials.values()] for _ in range(3 * ROUNDS)])
     added = 100 * (times / times[:, :1] - 1)
     rows = zip(trials, np.median(added, 0), added.min(0), added.max(0), strict=True)
     print("\nAdded to a step at 40,000 beads, in per cent\n")

@@ -67,6 +67,8 @@ regions: []
 
 open_boxes: []
 
+dynamics: []
+
 analysis:
   tail_threshold: -0.1
   variance_thresholds: [1.0, 1.5]

@@ -1,6 +1,7 @@
 """Plain LAMMPS as the reference, with the cross-links as its own FENE bonds."""
 
 import tempfile
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +21,8 @@ class Stock:
     tensor: np.ndarray
 
 
-def stock(state, soft_height=None, stiffness=0):
+@contextmanager
+def stock_lammps(state, soft_height=None, stiffness=0):
     """Among soft pairs, a cross-link would count as WCA here: give such a state none."""
     pair = "lj/cut" if soft_height is None else "soft"
     lmp = lammps(cmdargs=["-screen", "none", "-log", "none"], comm=MPI.COMM_SELF)
@@ -44,9 +46,17 @@ def stock(state, soft_height=None, stiffness=0):
     # The data file rounds them.
     for name, exact in (("x", state.positions.astype(float) % state.box), ("v", state.velocities)):
         lmp.scatter_atoms(name, 1, 3, np.ctypeslib.as_ctypes(exact.astype(float).ravel()))
+    yield lmp
+    lmp.close()
+
+
+def stock(state, soft_height=None, stiffness=0):
+    with stock_lammps(state, soft_height, stiffness) as lmp:
+        return _at_rest(lmp)
+
+
+def _at_rest(lmp):
     lmp.command("run 0")
     forces = np.array(lmp.gather_atoms("f", 1, 3)).reshape(-1, 3)
     tensor = [[lmp.get_thermo("p" + "".join(sorted(a + b))) for a in "xyz"] for b in "xyz"]
-    result = Stock(forces, *map(lmp.get_thermo, ("etotal", "press", "pe")), np.array(tensor))
-    lmp.close()
-    return result
+    return Stock(forces, *map(lmp.get_thermo, ("etotal", "press", "pe")), np.array(tensor))

@@ -6,17 +6,20 @@ from typing import TYPE_CHECKING, Any
 from vitriblend.model import Model
 
 if TYPE_CHECKING:
+    from vitriblend.analysis.dynamics.flow import Flow
+    from vitriblend.simulation.dynamics import Dynamics
     from vitriblend.simulation.observers import Observer
     from vitriblend.simulation.simulation import Simulation
 
-__all__ = ["Model", "Observer", "Simulation"]
+__all__ = ["Dynamics", "Flow", "Model", "Observer", "Simulation"]
 __version__ = "0.1.0"
 
 # These are imported when first used, so that the theory does not wait for LAMMPS.
-_MODULES = {"Observer": "observers", "Simulation": "simulation"}
+_MODULES = {"Observer": "simulation.observers", "Simulation": "simulation.simulation"}
+_MODULES |= {"Dynamics": "simulation.dynamics", "Flow": "analysis.dynamics.flow"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'vitriblend' has no attribute {name!r}")
-    return getattr(import_module(f"vitriblend.simulation.{_MODULES[name]}"), name)
+    return getattr(import_module(f"vitriblend.{_MODULES[name]}"), name)

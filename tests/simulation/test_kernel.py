@@ -116,7 +116,7 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     found = NeighbourList(beads)
     joined = found.joined
     joined[1:beads] = rng.random(beads - 1) < 0.8
-    assert points.update(ALONE, x, box, found.points, None) == 0
+    assert points.update(ALONE, x, box, found.points, points.NO_POINTS) == 0
     found.build(box, reach)
 
     listed = np.zeros((beads, beads), int)
@@ -138,7 +138,7 @@ def test_the_closest_approach_is_the_sum_of_the_two_longest_moves(beads, seed, t
     if tie:
         moves[rng.choice(beads, 2, replace=False)] = [1.5, 0, 0]
     before, after = points.empty_points(beads), points.empty_points(beads)
-    points.update(ALONE, x, box, before, None)
+    points.update(ALONE, x, box, before, points.NO_POINTS)
     expected = np.sort(np.linalg.norm(moves, axis=1))[-2:].sum()
     assert points.update(ALONE, x + moves, box, after, before) == pytest.approx(expected, rel=1e-5)
 

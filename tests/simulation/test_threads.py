@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numba import njit
 from small_systems import PAPER, STIFF, protocol
 
 from vitriblend import Simulation
@@ -43,6 +44,7 @@ def test_each_block_is_done_once_and_each_thread_has_some():
 
     address = int(team_of(library, 2)[2])
     visits, by = np.zeros((2, 10), int)
-    shared(note)(team_of(library, 3), 10, visits, by)
+    everywhere = shared(note)
+    njit(lambda team, *arrays: everywhere(team, 10, *arrays))(team_of(library, 3), visits, by)
     assert (visits == 1).all()
     assert set(by) == {0, 1, 2}

@@ -186,3 +186,22 @@ def test_the_kinetics_preset_passes_through_its_rules(finished, tmp_path):
     assert starts.index.tolist() == [(0.5, 10), (0.7, 10), (0.5, 500)]
     assert starts[0.5, 10] == starts[0.5, 500]
     assert (project.results / "figures" / "kinetics.png").stat().st_size > 0
+
+
+def test_a_list_of_blends_gives_their_flow_and_keeps_it_without_the_simulations(new_project):
+    project, short = new_project(), {"chains": 24, "steps": 3000, "settle_steps": 200, "runs": 1}
+    blends = [{"phi": 0.5, "p": 0.6, "matrix_length": 10, "stiffness": 1} | short]
+    blends += [{"phi": 1, "p": 0.6, "exchange_every": None} | short]
+    output = project.run("--cores", "2", dynamics=blends, resources={"threads": 2})
+
+    assert re.search(r"rule follow:(\n +.*)*\n +threads: 2", output)
+    assert "no viscosity, since the bonds are permanent" in output
+    points = pd.read_csv(project.results / "tables" / "dynamics.csv")
+    assert points.exchange_every.fillna(0).tolist() == [10, 0]
+    assert points.matrix_length.tolist() == [10, 20]
+    assert (
+        points[["bond_lifetime", "diffusion", "viscosity", "viscosity_err"]].isna().all(axis=None)
+    )
+    assert (project.results / "figures" / "dynamics.png").stat().st_size > 0
+    shutil.rmtree(project.results / "simulations")
+    assert project.plan(dynamics=blends, resources={"threads": 2}) == {}

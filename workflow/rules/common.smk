@@ -20,8 +20,12 @@ TABLES = f"{RESULTS}/tables"
 SETTING = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CONFIG))
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
-SAMPLED = [label for name, label in JOBS if name == "sample"]  # the open boxes' runs
-COUNTS = [f"{RESULTS}/measurements/{label}.npz" for label in SAMPLED]
+# The runs of listed boxes: those that are open, and those whose flow is followed.
+LISTED = [job for job in JOBS.values() if job.rule in ("sample", "follow")]
+COUNTS, CURVES = (
+    [f"{RESULTS}/measurements/{job.label}.npz" for job in LISTED if job.rule == name]
+    for name in ("sample", "follow")
+)
 # A job's cores are either MPI ranks or threads. Snakemake caps their number at --cores.
 DIVIDED_BY = "ranks" if CONFIG["resources"]["ranks"] > 1 else "threads"
 MOST_STEPS = max(job.steps for job in JOBS.values())

@@ -22,6 +22,8 @@ rule count:
         f"{RESULTS}/measurements/{{run}}.npz",
     log:
         f"{RESULTS}/logs/{{run}}/count.log",
+    wildcard_constraints:
+        run="open/.+",
     localrule: True
     conda:
         ENV

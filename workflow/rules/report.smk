@@ -1,7 +1,8 @@
 # What made the results, and their summary. This file comes last.
 
 SUMMARY = Path(RESULTS, "summary.txt")
-SUMMED_UP = {"critical": "critical_points", "law": "critical_law"}
+SUMMED_UP = {"critical": "critical_points", "law": "critical_law"} if COUNTS else {}
+SUMMED_UP |= {"dynamics": "dynamics"} if CURVES else {}
 if RUNS:
     SUMMED_UP = {
         "points": "state_points",
@@ -15,7 +16,7 @@ if RUNS:
 rule provenance:
     """Record the config, seeds, versions and processor time."""
     input:
-        measurements(*kinds.KINDS) + COUNTS,
+        measurements(*kinds.KINDS) + COUNTS + CURVES,
     output:
         record=f"{TABLES}/provenance.csv",
         seeds=f"{TABLES}/seeds.csv",

@@ -7,7 +7,7 @@ rule simulations:
     """Run every simulation, and no analysis."""
     input:
         [f"{SIMULATIONS}/{run.label}/network.npz" for run in RUNS],
-        [f"{SIMULATIONS}/{label}/sample.npz" for label in SAMPLED],
+        [f"{SIMULATIONS}/{job.output}" for job in LISTED],
 
 
 rule push_off:

@@ -112,7 +112,7 @@ use rule phase_diagram as critical_conversion with:
     """Draw the plait point's conversion against the number of stickers."""
     input:
         f"{RESULTS}/tables/critical_conversion.csv",
-        [f"{TABLES}/critical_points.csv"] * bool(SAMPLED),
+        [f"{TABLES}/critical_points.csv"] * bool(COUNTS),
     output:
         figure_outputs("critical_conversion", category="Theory"),
     log:

@@ -3,7 +3,7 @@ description: The config of vitriblend. config/README.md has the defaults and the
 type: object
 additionalProperties: false
 required: [name, seed, method, replicas, system, grid, stages, sampling, second_start, small_boxes,
-  slabs, second_rate, demixing, regions, open_boxes, analysis, theory, resources]
+  slabs, second_rate, demixing, regions, open_boxes, dynamics, analysis, theory, resources]
 
 properties:
   name:
@@ -294,6 +294,33 @@ properties:
           maxItems: 10
           uniqueItems: true
           items: {type: number, minimum: -1, maximum: 1}
+
+  dynamics:
+    description: Blends whose flow is measured. A config that lists any runs no grid.
+    type: array
+    maxItems: 100
+    items:
+      type: object
+      additionalProperties: false
+      required: [phi, p]
+      properties:
+        phi: {description: The vitrimer volume fraction., type: number, minimum: 0, maximum: 1}
+        p: {description: The conversion., type: number, minimum: 0, maximum: 0.99}
+        exchange_every:
+          description: Steps between cycles of the paper's moves, or null for permanent bonds.
+          type: [integer, "null"]
+          minimum: 1
+          maximum: 1000000000
+        damping: {description: The Langevin thermostat's time., type: number, minimum: 0.05, maximum: 1000}
+        chains: *chains
+        chain_length: *length
+        matrix_length: {<<: *length, description: Beads in a homopolymer chain.}
+        stickers: *stickers
+        density: *density
+        stiffness: *stiffness
+        runs: {description: Independent runs., type: integer, minimum: 1, maximum: 100}
+        steps: {<<: *steps, minimum: 2000, description: Steps of each run.}
+        settle_steps: {<<: *steps, description: Steps of the fast moves before each run.}
 
   analysis:
     type: object

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from vitriblend.analysis.critical.counts import Counts
+from vitriblend.analysis.dynamics.curves import Curves
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.execution.logs import logged
 from vitriblend.storage import records
@@ -11,9 +12,11 @@ from vitriblend.tables.provenance import provenance, seeds
 with logged(snakemake.log[0]):
     config, output = snakemake.params.config, snakemake.output
     results, runs = Path(output.record).parents[1], []
-    stored = Counts if config["open_boxes"] else Measurement
     for path in map(Path, snakemake.input):
         made = records.read(records.place(results, path.relative_to(results).as_posix()))
+        stored = {"open": Counts, "dynamics": Curves}.get(
+            path.relative_to(results).parts[1], Measurement
+        )
         runs.append(stored.load(path).meta | {"measured_with": made and made.code})
     record, seed_table = provenance(runs), seeds(runs)
     write(record, output.record)

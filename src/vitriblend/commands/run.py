@@ -31,7 +31,7 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
         "--preset",
         default=files.DEFAULT_PRESET,
         metavar="NAME",
-        help="quick (the default), full, kinetics, scaling, paper, or your own config/NAME.yaml",
+        help="quick (the default), full, kinetics, scaling, dynamics, paper, or config/NAME.yaml",
     )
     parser.add_argument(
         "--configfile",

@@ -11,7 +11,7 @@ from vitriblend.model import LEAST_EDGE, MAX_CONVERSION, MOST_BEADS, Model
 from vitriblend.plan import Run
 from vitriblend.plan.grid import replica_counts
 from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
-from vitriblend.plan.open_boxes import OpenBox, open_boxes
+from vitriblend.plan.listed import SECTIONS, FlowingBox, OpenBox
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import series_of
 
@@ -25,8 +25,8 @@ def problems(config: Config) -> Iterator[str]:
     asked = config["resources"]
     if asked["threads"] > 1 and not uses_kernel(asked["ranks"], asked["forces"]):
         yield "resources.threads share the kernel's work, so need ranks of 1 and forces of auto."
-    if config["open_boxes"]:
-        yield from _open_boxes(config)
+    if listed := [name for name in SECTIONS if config[name]]:
+        yield from (problem for name in listed for problem in _listed(config, name))
         yield from _blends(config["theory"]["blends"])
         return
     count = sum(replica_counts(config).values())
@@ -51,8 +51,11 @@ def problems(config: Config) -> Iterator[str]:
 def cautions(raw: Config, config: Config) -> Iterator[str]:
     """A sentence for each value that is allowed, but may not mean what its writer thinks."""
     sections = [("system", raw.get("system") or {}, Model.of(config["system"]))]
-    for typed, box in zip(_as_list(raw.get("open_boxes")), open_boxes(config), strict=False):
-        sections += [("open_boxes", typed, box.model)] * ("stickers" in typed)
+    for name, kind in SECTIONS.items():
+        for typed, entry in zip(_as_list(raw.get(name)), config[name], strict=False):
+            sections += [(name, typed, kind.of(entry, config["system"]).model)] * (
+                "stickers" in typed
+            )
     for name, typed, model in sections:
         if len(model.stickers) == 1 and isinstance(typed.get("stickers"), int | float | str):
             (place,) = model.stickers
@@ -68,30 +71,42 @@ def _as_list(value: Any) -> list:
     return value if isinstance(value, list) else [value]
 
 
-def _open_boxes(config: Config) -> Iterator[str]:
+def _listed(config: Config, name: str) -> Iterator[str]:
     if not uses_kernel(config["resources"]["ranks"], config["resources"]["forces"]):
-        yield "open_boxes hold a pressure, so need resources.ranks of 1 and the kernel's forces."
+        yield f"{name} need the kernel's forces, and so resources.ranks of 1 and forces of auto."
     models: dict[str, Model] = {}
     labels = set()
-    for number, entry in enumerate(config["open_boxes"], 1):
+    for number, entry in enumerate(config[name], 1):
         try:
-            box = OpenBox.of(entry, config["system"])
+            box = SECTIONS[name].of(entry, config["system"])
         except InputError as error:
-            yield f"open_boxes, entry {number}: {error}"
+            yield f"{name}, entry {number}: {error}"
             continue
-        if models.setdefault(box.label.rpartition("/")[0], box.model) != box.model:
+        if models.setdefault(box.model_name, box.model) != box.model:
             fault = "its model differs from an earlier one only in where the stickers are."
         elif box.label in labels:
-            fault = "an earlier entry has the same model and chains."
-        elif len({f"{depth:.2f}" for depth in box.depths}) < len(box.depths):
-            fault = "its depths must differ in their first two decimals."
+            fault = "an earlier entry is the same box. Raise its runs instead."
         elif box.model.beads(box.chains, 1) / box.model.density < EDGE_FOR_SUBDOMAINS**3:
             fault = f"its box needs an edge of {EDGE_FOR_SUBDOMAINS} sigma: raise chains."
         else:
-            fault = box.model.why_closed or box.model.misfit(box.chains, 1)
+            fault = _open_fault(box) if isinstance(box, OpenBox) else _flowing_fault(box)
         labels.add(box.label)
         if fault:
-            yield f"open_boxes, entry {number}: {fault}"
+            yield f"{name}, entry {number}: {fault}"
+
+
+def _open_fault(box: OpenBox) -> str:
+    if len({f"{depth:.2f}" for depth in box.depths}) < len(box.depths):
+        return "its depths must differ in their first two decimals."
+    return box.model.why_closed or box.model.misfit(box.chains, 1)
+
+
+def _flowing_fault(box: FlowingBox) -> str:
+    vitrimer = box.model.chain_counts(box.chains, box.phi)[0]
+    stickers = vitrimer * len(box.model.stickers)
+    if box.p and not 0 < 2 * box.model.bond_count(vitrimer, box.p) < stickers:
+        return f"p of {box.p} cannot be reached with the box's {stickers} stickers."
+    return box.model.misfit(box.chains, box.phi)
 
 
 def _labels(config: Config) -> Iterator[str]:

@@ -7,7 +7,7 @@ from vitriblend import plan
 from vitriblend.execution import costs
 from vitriblend.plan.protocol import Config
 
-MEASURED = ("production", "sample")  # the rules that each make one run
+MEASURED = ("production", "sample", "follow")  # the rules that each make one run
 FIGURES = 5e8  # the theory, the tables and the figures, in the unit of `costs.START_UP`
 
 

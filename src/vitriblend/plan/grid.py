@@ -28,8 +28,8 @@ class Run:
 
 
 def runs(config: Config) -> list[Run]:
-    """Every run of the config, with p rising at each phi. A study of open boxes has none."""
-    if config["open_boxes"]:
+    """Every run of the config, with p rising at each phi. One that lists its boxes has none."""
+    if config["open_boxes"] or config["dynamics"]:
         return []
     counts = replica_counts(config)
     models = {name: kind.box.model(config) for name, kind in KINDS.items()}

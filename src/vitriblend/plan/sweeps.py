@@ -17,7 +17,7 @@ from vitriblend.plan.grid import Run, runs
 from vitriblend.plan.identity import later_fields, model_changes
 from vitriblend.plan.job import Job, Labels, Melt
 from vitriblend.plan.kinds import MAIN
-from vitriblend.plan.open_boxes import jobs_of, open_boxes
+from vitriblend.plan.listed import listed_boxes
 from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
 from vitriblend.plan.regions import effort
 
@@ -31,7 +31,7 @@ def jobs(config: Config) -> dict[tuple[str, str], Job]:
         return run if run.kind.builds_on == "melt" else replace(run, p=0)
 
     groups = [_Sweep(config, list(members)).jobs() for _, members in groupby(runs(config), sweep)]
-    groups += [jobs_of(box, config) for box in open_boxes(config)]
+    groups += [box.jobs(config) for box in listed_boxes(config)]
     return {(job.rule, job.label): job for group in groups for job in group}
 
 

@@ -17,8 +17,24 @@ from vitriblend.storage.state import State
 
 REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
 UNCHECKED_SKIN = 0.5
+STRESS_EVERY = 2  # steps: about eight samples in a period of a bond
 _ADDRESS = ctypes.c_ssize_t
 _CALLBACK = ctypes.CFUNCTYPE(None, _ADDRESS, ctypes.c_int64, ctypes.c_int, *[_ADDRESS] * 3)
+
+
+class Trace:
+    """What happened in a stretch of steps, for an observer that follows them all."""
+
+    def __init__(self, start: int, steps: int) -> None:
+        self._first = start // STRESS_EVERY + 1
+        samples = (start + steps) // STRESS_EVERY + 1 - self._first
+        # The `COMPONENTS` of the pressure tensor, times the square root of the volume.
+        self.stresses = np.zeros((samples, len(bonds.COMPONENTS)))
+        self.networks: list[tuple[int, np.ndarray]] = []  # the step and cross-links of each cycle
+
+    def stress_at(self, step: int) -> np.ndarray | None:
+        """The row to fill at this step, if there is one."""
+        return None if step % STRESS_EVERY else self.stresses[step // STRESS_EVERY - self._first]
 
 
 def checks_lists(stage: Stage) -> bool:
@@ -36,12 +52,14 @@ class Coupling(ABC):
         self.box, self.backbone = template.box, template.backbone
         self.row = np.empty(len(template.positions), np.int32)  # of each bead, in LAMMPS's arrays
         self._failure: Exception | None = None
+        self.trace: Trace | None = None
         # LAMMPS's own wrapper builds three arrays at each step; raw addresses avoid that.
         self._callback = _CALLBACK(self._guarded_step)
 
     def begin(
         self, state: State, stage: Stage, seed: int, network: Sites | None, steps: range
     ) -> None:
+        self.trace, self._reached = None, steps.start
         self.stage, self.network, self.steps = stage, network, steps
         self.links = state.crosslinks.astype(np.int32)
         self.box, self._failure = state.box.astype(float), None  # a barostat changes this copy
@@ -49,6 +67,14 @@ class Coupling(ABC):
             network.neighbours.team = self.team
         self._set_up(state, seed)
         self.run("run 0 post no")
+
+    def advance(self, steps: int, traced: bool) -> Trace | None:
+        self.trace = Trace(self._reached, steps) if traced else None
+        if self.trace and self._reached == self.steps.start:  # a cycle may have run in the set-up
+            self.trace.networks.append((self._reached, self.links))
+        self.run(f"run {steps} pre no post no")
+        self._reached += steps
+        return self.trace
 
     @abstractmethod
     def _set_up(self, state: State, seed: int) -> None:
@@ -71,7 +97,9 @@ class Coupling(ABC):
         """The virial's components and the energy of all but the cross-links, at the latest step."""
 
     def tensor_and_energy(self, x: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, float]:
-        sums = self.melt_sums(x) + bonds.fene_sums(x, self.box, self.links)
+        sums = self.melt_sums(x)
+        bonds.crosslink_tensor(x, self.box, np.arange(len(x), dtype=np.int32), self.links, sums)
+        sums[bonds.ENERGY] += bonds.fene_energy(x, self.box, self.links)
         virial, (a, b) = np.empty((3, 3)), np.transpose(bonds.COMPONENTS)
         virial[a, b] = virial[b, a] = sums[: bonds.ENERGY]
         return (v.T @ v + virial) / self.box.prod(), float(sums[bonds.ENERGY])
@@ -126,6 +154,8 @@ class Coupling(ABC):
                 self.comm.Allreduce(MPI.IN_PLACE, sites)
             network.cycle(sites, self.box)
             self.links = network.crosslinks
+            if self.trace:
+                self.trace.networks.append((step, self.links))
             broken = max(broken, bonds.pull_crosslinks(*target, self.links, 1 - before))
         if broken >= 0:
             raise SimulationError(

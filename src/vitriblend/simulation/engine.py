@@ -17,7 +17,7 @@ with shipped_libraries():
     from lammps import lammps  # which finds its MPI library only once mpi4py has loaded it
 
 if TYPE_CHECKING:
-    from vitriblend.simulation.coupling import Coupling
+    from vitriblend.simulation.coupling import Coupling, Trace
     from vitriblend.simulation.network import Sites
 
 FORCES = ("auto", "kernel", "lammps")
@@ -67,15 +67,19 @@ class Engine:
         """Set up the segment that covers these steps of the stage."""
         if not (np.isfinite(state.positions).all() and np.isfinite(state.velocities).all()):
             raise SimulationError(f"a position or velocity is NaN at step {steps.start}")
-        if stage.pressure is not None and self.forces != "kernel":
-            raise InputError(
-                "a pressure can be held only with the kernel's forces, which need one MPI rank and "
-                f"a box whose edges are from {SHORTEST_EDGE} to {LONGEST_EDGE:g} sigma"
-            )
+        if stage.pressure is not None:
+            self.need_kernel("a pressure can be held")
         self._coupling.begin(state, stage, seed, network, steps)
 
-    def advance(self, steps: int) -> None:
-        self._coupling.run(f"run {steps} pre no post no")
+    def need_kernel(self, purpose: str) -> None:
+        if self.forces != "kernel":
+            raise InputError(
+                f"{purpose} only with the kernel's forces, which need one MPI rank and a box whose "
+                f"edges are from {SHORTEST_EDGE} to {LONGEST_EDGE:g} sigma"
+            )
+
+    def advance(self, steps: int, traced: bool = False) -> "Trace | None":
+        return self._coupling.advance(steps, traced)
 
     @property
     def box(self) -> np.ndarray:

@@ -70,7 +70,13 @@ def run_job(
             work = (simulation, stage, perform)
             sums = open_box.sample(*work, stored.sums) if stored.sums else open_box.tune(*work)
             continue
-        if engine.comm.rank == 0 and stage.moves == "fast" and not _relabels(job, state):
+        if stage.name == "follow":
+            from vitriblend.simulation.dynamics import Dynamics
+
+            simulation.attach(Dynamics(), "dynamics")
+            sums = perform(stage).sums
+            continue
+        if engine.comm.rank == 0 and stage.moves == "fast" and not job.model.can_relabel:
             progress.say(NO_RELABELLING)
         if stage.frame_every and not record.rows:
             record.rows, record.first = [log_row(state, stage, 0, {}, False)], [frame_of(state)]
@@ -118,10 +124,6 @@ def _start(job: Job, source: Path | None) -> Stored:
     return stored
 
 
-def _relabels(job: Job, state: State) -> bool:
-    return job.model.can_relabel and not state.vitrimer.all()
-
-
 def _store_run(
     folder: Path, job: Job, state: State, header: dict[str, Any], record: _Record
 ) -> None:
@@ -131,8 +133,8 @@ def _store_run(
     header |= {
         "timestep": stage.timestep,
         "stickers": state.stickers.tolist(),
-        "relabelling": fast and _relabels(job, state),
-        "notes": [NO_RELABELLING] if fast and not _relabels(job, state) else [],
+        "relabelling": fast and job.model.can_relabel and not state.vitrimer.all(),
+        "notes": [NO_RELABELLING] if fast and not job.model.can_relabel else [],
         "cpu_seconds": sum(cost for name, cost in costs if name.endswith(job.label)),
     }
     log = {key: np.array([row[key] for row in record.rows]) for key in trajectory.LOG_COLUMNS}

@@ -17,7 +17,7 @@ from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import barostat
 from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
 from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
-from vitriblend.simulation.kernels import bonds, forces, points, thermostats
+from vitriblend.simulation.kernels import bonds, correlations, forces, points, thermostats
 from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.kernels.team import team_of
 from vitriblend.storage.state import State
@@ -35,9 +35,9 @@ def skin_of(stage: Stage) -> float:
     return WIDEST_SKIN * min(1.0, stage.timestep / 0.01) ** 0.35
 
 
-def soft_height(stage: Stage, step: int) -> float | None:
+def soft_height(stage: Stage, step: int) -> float:
     if stage.soft_ramp is None:
-        return None
+        return forces.HARD
     return SOFT_HEIGHT * (step / stage.soft_ramp if step < stage.soft_ramp else 1.0)
 
 
@@ -116,7 +116,8 @@ class KernelForces(Coupling):
             self._rescale_box(step)
         self._update_list(step)
         self._height = soft_height(stage, step)
-        self._virial, longest = self._melt_forces(self._f)
+        stress, links = self.trace.stress_at(step) if self.trace else None, self.links
+        self._virial, longest = self._melt_forces(self._f, stress)
         if longest > bonds.LONGEST_SQUARED:
             self._check_backbone(step, self._x, owned)
         if not math.isfinite(self._virial):
@@ -131,6 +132,9 @@ class KernelForces(Coupling):
             memory = math.exp(-RESCALE_EVERY * stage.timestep / stage.damping)
             noise = self._rng.normal(), self._rng.chisquare(len(v) - 4)
             thermostats.rescale(team, v, f, stage.timestep, memory, *noise)
+        if stress is not None:
+            beads = (self._x, v, f, self.box, self.row)
+            correlations.complete_stress(team, *beads, links, stage.timestep, stress)
         if stage.pressure is not None and step % barostat.EVERY == 0:
             virial = self._virial + bonds.crosslink_virial(self._x, self.box, self.row[self.links])
             now = (owned, virial, self.box.prod(), stage.timestep, self._rng.normal())
@@ -157,7 +161,7 @@ class KernelForces(Coupling):
 
     def _update_list(self, step: int) -> None:
         near, checked, age = self._list, checks_lists(self.stage), step - self.steps.start
-        since = near.built_at if checked else None
+        since = near.built_at if checked else points.NO_POINTS
         approach = points.update(self.team, self._x, self.box, near.points, since)
         if math.isnan(approach):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
@@ -175,5 +179,5 @@ class KernelForces(Coupling):
     def melt_sums(self, x: np.ndarray) -> np.ndarray:
         sums = np.zeros(bonds.ENERGY + 1)
         self._melt_forces(np.empty_like(x), sums, sums[bonds.ENERGY :])
-        sums[bonds.ENERGY] += bonds.fene_sums(x, self.box, self.backbone.astype(np.int32))[-1]
+        sums[bonds.ENERGY] += bonds.fene_energy(x, self.box, self.backbone.astype(np.int32))
         return sums

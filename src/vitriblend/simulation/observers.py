@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend.errors import InputError, whole_number
+from vitriblend.plan.protocol import Stage
 from vitriblend.simulation.stopping import long_wave_share
 from vitriblend.storage.state import State, Sums
 
@@ -46,6 +47,7 @@ class Observer(ABC):
     """
 
     every = 100
+    follows = False  # internal: whether `begin` and `follow` are called
 
     def __init__(self, every: int | None = None) -> None:
         self.every = self.every if every is None else every
@@ -57,6 +59,12 @@ class Observer(ABC):
     @abstractmethod
     def observe(self, now: Instant) -> None:
         """Add this instant to `sums`."""
+
+    def begin(self, stage: Stage, step: int, state: State) -> None:  # noqa: B027
+        """Before a segment starts from this step: raise if it cannot be followed."""
+
+    def follow(self, step: int, trace: Any) -> None:  # noqa: B027
+        """Take in the `Trace` of the steps up to this one."""
 
 
 class Log(Observer):

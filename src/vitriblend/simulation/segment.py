@@ -45,6 +45,10 @@ def run_segment(engine: Engine, stage: Stage, before: Segment, observers: Observ
 def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observers) -> Segment:
     state, step = before.state, before.step
     steps = range(step, min(step + stage.checkpoint_every, stage.steps))
+    followers = [observer for observer in observers.values() if observer.follows]
+    for observer in followers:
+        engine.need_kernel("the stress can be followed")
+        observer.begin(stage, step, state)
     network = _network(engine.model, state, stage, derive_seed(stage.seed, step, "moves"))
     tally = network.tally if network else {}
     tally.update(before.tally)
@@ -55,7 +59,9 @@ def _integrate(engine: Engine, stage: Stage, before: Segment, observers: Observe
     strides = [stride, *(observer.every for observer in observers.values())]
     while step < steps.stop:
         stop = min(steps.stop, *((step // every + 1) * every for every in strides))
-        engine.advance(stop - step)
+        trace = engine.advance(stop - step, traced=bool(followers))
+        for observer in followers:
+            observer.follow(stop, trace)
         step, cured = stop, network is not None and network.bonds == stage.cure_to
         over = step == steps.stop or (cured and step % stride == 0)
         watching = [observer for observer in observers.values() if step % observer.every == 0]

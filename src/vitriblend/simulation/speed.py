@@ -13,7 +13,8 @@ from vitriblend.simulation.simulation import Simulation
 BEADS = 5000  # the cost of a bead hardly changes beyond this
 STEPS, KERNEL_STEPS = 400, 1000
 PHI = P = 0.5
-OPEN_BOX = 1.15  # its step, over that of the fast moves in a closed box
+# A step of an open box, and one with `Dynamics` in a small box, over a plain one of their method.
+OPEN_BOX, FOLLOWED = 1.15, 1.4
 
 
 def measure(config: Config) -> dict[tuple[str, str], float]:
@@ -48,4 +49,4 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
         costs |= {(protocol.method, rule): permanent for rule in ("cure", "permanent")}
         costs |= {(protocol.method, rule): production for rule in ("settle", "production")}
     costs |= {("fast", rule): OPEN_BOX * production for rule in ("tune", "sample")}
-    return costs
+    return costs | {("paper", "follow"): FOLLOWED * costs["paper", "production"]}

@@ -17,12 +17,32 @@ from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
 
 def summary_of(tables: dict[str, pd.DataFrame | None], setting: Setting, folder: Path) -> str:
-    """The summary of a grid or of open boxes, from the tables that the rule `summary` names."""
-    if "law" not in tables:
+    """The summary of a grid or of listed boxes, from the tables that the rule `summary` names."""
+    if "points" in tables:
         return summary(**tables, setting=setting, folder=folder)
-    points, law = tables["critical"], tables["law"]
-    lines = [] if points is None or law is None else _critical_points(points, law)
-    return "\n".join([*lines, "", f"Final figure: {folder / 'figures' / 'critical_point.png'}", ""])
+    lines, figures = list[str](), folder / "figures"
+    if "law" in tables:
+        points, law = tables["critical"], tables["law"]
+        lines += [] if points is None or law is None else _critical_points(points, law)
+        lines += ["", f"Final figure: {figures / 'critical_point.png'}", ""]
+    if "dynamics" in tables:
+        lines += [] if tables["dynamics"] is None else _flows(tables["dynamics"])
+        lines += ["", f"Final figure: {figures / 'dynamics.png'}", ""]
+    return "\n".join(lines)
+
+
+def _flows(points: pd.DataFrame) -> Iterator[str]:
+    for _, row in points.iterrows():
+        every = row.exchange_every
+        rate = "permanent bonds" if pd.isna(every) else f"exchange every {every:,.0f} steps"
+        blend = f"phi = {row.phi:g}, p = {row.p:g}, {rate}" if row.p else "Plain melt"
+        yield f"{blend} (N = {row.chain_length}, damping {row.damping:g}):"
+        for name in ("bond_lifetime", "diffusion", "viscosity"):
+            bounds = {"at least": row.get(f"{name}_least"), "at most": row.get(f"{name}_most")}
+            found = [f"{words} {bound:.2g}" for words, bound in bounds.items() if pd.notna(bound)]
+            found += [f"{row[name]:.3g} +- {row[name + '_err']:.2g}"] * pd.notna(row[name])
+            yield from (f"  {name.replace('_', ' ')}: {text}" for text in found)
+        yield from [f"  {row.note[:1].upper()}{row.note[1:]}."] * bool(row.note)
 
 
 def _critical_points(points: pd.DataFrame, law: pd.DataFrame) -> Iterator[str]:

@@ -100,16 +100,24 @@ def crosslink_virial(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> float
 
 
 @kernel
-def fene_sums(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """The virial's `COMPONENTS` and the `ENERGY` of the logarithmic FENE term."""
-    sums = np.zeros(ENERGY + 1)
+def crosslink_tensor(
+    x: np.ndarray, box: np.ndarray, row: np.ndarray, links: np.ndarray, tensor: np.ndarray
+) -> None:
+    """Add the virial's `COMPONENTS`."""
     for link in range(len(links)):
-        r = separation(x, box, links[link, 0], links[link, 1])
-        r_squared = r[0] ** 2 + r[1] ** 2 + r[2] ** 2
+        r = separation(x, box, row[links[link, 0]], row[links[link, 1]])
+        tension = _tension(r[0] ** 2 + r[1] ** 2 + r[2] ** 2)
         for n, (a, b) in enumerate(COMPONENTS):
-            sums[n] -= r[a] * r[b] * _tension(r_squared)
-        sums[ENERGY] -= FENE_STIFFNESS * FENE_LIMIT**2 / 2 * np.log(1 - r_squared / FENE_LIMIT**2)
-    return sums
+            tensor[n] -= r[a] * r[b] * tension
+
+
+@kernel
+def fene_energy(x: np.ndarray, box: np.ndarray, links: np.ndarray) -> float:
+    """That of the logarithmic term."""
+    logarithms = 0.0
+    for n in range(len(links)):
+        logarithms += np.log(1 - distance_squared(x, box, links[n, 0], links[n, 1]) / FENE_LIMIT**2)
+    return -FENE_STIFFNESS * FENE_LIMIT**2 / 2 * logarithms
 
 
 @kernel

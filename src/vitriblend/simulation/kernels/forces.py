@@ -30,6 +30,7 @@ from vitriblend.simulation.kernels.lanes import (
 from vitriblend.simulation.kernels.points import separations, units
 from vitriblend.simulation.kernels.team import BLOCK, blocks_of, shared
 
+HARD = -1.0  # the `height` that selects WCA instead of the soft potential
 _VIRIAL, _LONGEST = ENERGY + 1, ENERGY + 2  # their places among a block's sums
 _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
 
@@ -127,7 +128,7 @@ def melt_forces(
     box: np.ndarray,
     counts: np.ndarray,
     table: np.ndarray,
-    height: float | None,
+    height: float,
     stiffness: float | None,
     forces: np.ndarray,
     tensor: np.ndarray | None,
@@ -135,8 +136,8 @@ def melt_forces(
 ) -> tuple[float, float]:
     """Write each bead's force. Returns the virial, sum of r . f, and the longest bond squared.
 
-    Pairs are soft if they have a `height`. `tensor` gains the virial's `COMPONENTS`, and `energy`
-    that of WCA and of bending. For an argument that is None, numba compiles none of its code.
+    `tensor` gains the virial's `COMPONENTS`, and `energy` that of WCA and of bending. For an
+    argument that is None, numba compiles a version without its code.
     """
     sums = np.zeros((blocks_of(len(forces)), _LONGEST + 1))
     given = (points, joined, box, counts, table, height, stiffness, forces, tensor, energy)
@@ -160,7 +161,7 @@ def _melt_forces(
     box: np.ndarray,
     counts: np.ndarray,
     table: np.ndarray,
-    height: float | None,
+    height: float,
     stiffness: float | None,
     forces: np.ndarray,
     tensor: np.ndarray | None,
@@ -194,7 +195,7 @@ def _melt_forces(
         for slot in range(int(largest(as_floats(count)))):
             entry += LANES  # the next neighbours are fetched while these are worked on
             r, ahead = ahead, separations(own, gather_points(points, table, entry), unit)
-            law = wca(r[3]) if height is None else soft(r[3], height)
+            law = wca(r[3]) if height == HARD else soft(r[3], height)
             push = where((count > slot) & (r[3] < WCA_CUTOFF**2), law, zero)
             fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)
             work += push * r[3]

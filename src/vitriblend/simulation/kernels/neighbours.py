@@ -17,7 +17,7 @@ from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.columns import SLICES, WIDEST, Columns, cell_at, place_of, sort
 from vitriblend.simulation.kernels.geometry import distance_squared
 from vitriblend.simulation.kernels.lanes import LANES, aligned, append, as_bits, load, transpose
-from vitriblend.simulation.kernels.points import empty_points, update
+from vitriblend.simulation.kernels.points import NO_POINTS, empty_points, update
 from vitriblend.simulation.kernels.team import ALONE, BLOCK, blocks_of, shared
 
 ROUNDING = 2.0**-21  # of the longest edge: bounds the single-precision error of a distance
@@ -46,7 +46,7 @@ class NeighbourList:
         """Build the list at these positions, and give each pair i < j nearer than the cutoff."""
         if box.min() < 3 * cutoff:
             raise ValueError("a box edge is shorter than three cutoffs")
-        update(self.team, x, box, self.points, None)
+        update(self.team, x, box, self.points, NO_POINTS)
         self.build(box, cutoff)
         return _pairs(x, box, cutoff, self.counts, self.table)
 

@@ -18,6 +18,7 @@ from vitriblend.simulation.kernels.team import blocks_of, shared, span
 
 TURN = 2.0**32  # a box edge, in the unit of points
 FARTHEST = 1e5  # box edges: a bead beyond this is lost
+NO_POINTS = np.zeros((0, 4), np.int32)
 
 
 def empty_points(beads: int) -> np.ndarray:
@@ -43,12 +44,12 @@ def separations(a: tuple, b: tuple, unit: tuple) -> tuple[Lanes, Lanes, Lanes, L
 
 @kernel
 def update(
-    team: np.ndarray, x: np.ndarray, box: np.ndarray, points: np.ndarray, before: np.ndarray | None
+    team: np.ndarray, x: np.ndarray, box: np.ndarray, points: np.ndarray, before: np.ndarray
 ) -> float:
     """Convert positions to `points`. Returns NaN if a bead is lost.
 
     Otherwise it returns the most that any two beads can have come nearer since the points
-    `before`, if those are given: the sum of the two longest moves.
+    `before`: the sum of the two longest moves. With `NO_POINTS` that is 0.
     """
     squares = np.zeros((blocks_of(len(x)), 2))
     _update(team, len(squares), x, box, points, before, squares)
@@ -66,13 +67,13 @@ def _update(
     x: np.ndarray,
     box: np.ndarray,
     points: np.ndarray,
-    before: np.ndarray | None,
+    before: np.ndarray,
     squares: np.ndarray,
 ) -> None:
     own = span(block)
     if not _convert(x[own], box, points[own]):
         squares[block, 0] = np.nan
-    elif before is not None:
+    elif len(before):
         squares[block, 0], squares[block, 1] = _two_longest(points[own], before[own], box)
 
 

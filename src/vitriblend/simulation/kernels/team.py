@@ -15,14 +15,14 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from vitriblend.simulation.kernels import helper, kernel
+from vitriblend.simulation.kernels import helper
 
 BLOCK = 256  # beads
 # A team is an array: its number of threads, and then the addresses of these functions.
 _OPENMP = ("GOMP_parallel", "omp_get_thread_num", "omp_get_num_threads")
 ALONE = np.array([1, 0, 0, 0])
 # Threads would queue to count references to arrays, so their code is compiled without that.
-_UNCOUNTED: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_UNCOUNTED: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
 _INT, _POINTER = ir.IntType(32), cgutils.voidptr_t
 
 
@@ -45,7 +45,7 @@ def blocks_of(beads: int) -> int:
 
 
 def shared(body: Callable[..., None]) -> Callable[..., None]:
-    """Turn `body(block, *arguments)` into a kernel `(team, blocks, *arguments)` for all blocks.
+    """Turn `body(block, *arguments)` into a helper `(team, blocks, *arguments)` for all blocks.
 
     The body can neither raise nor allocate an array.
     """
@@ -57,14 +57,15 @@ def shared(body: Callable[..., None]) -> Callable[..., None]:
         for block in range(blocks * thread // threads, blocks * (thread + 1) // threads):
             inlined(block, *arguments)
 
+    # Stored kernels are told apart by their names, so no two may have a part of the same name.
+    own_share.py_func.__qualname__ = f"{body.__qualname__}.own_share"
     on_each_thread = _on_each_thread(own_share)
 
     def all_blocks(team: np.ndarray, blocks: int, *arguments: Any) -> None:
         on_each_thread(team[0], team[1], (team, blocks, arguments))
 
-    all_blocks.__module__, all_blocks.__qualname__ = body.__module__, body.__qualname__
-    own_share.py_func.__qualname__ = f"{body.__qualname__}.own_share"
-    return kernel(all_blocks)
+    all_blocks.__qualname__ = f"{body.__qualname__}.all_blocks"
+    return helper(all_blocks)
 
 
 def _call_address(builder: Any, address: Any, result: Any, *arguments: Any) -> Any:

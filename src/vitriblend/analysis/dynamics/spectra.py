@@ -1,0 +1,44 @@
+"""Integrals and transforms of a curve that is straight between its times."""
+
+import numpy as np
+
+_TAPER_POINTS = 33
+
+
+def area(times: np.ndarray, values: np.ndarray, end: float, start: float = 0) -> float:
+    at = np.r_[start, times[(times > start) & (times < end)], end]
+    return float(np.trapezoid(np.interp(at, times, values), at))
+
+
+def diffusion(times: np.ndarray, squares: np.ndarray, later: int) -> float:
+    """From the slope of the mean squared displacement just before this lag."""
+    return float((squares[later] - squares[later - 1]) / (times[later] - times[later - 1]) / 6)
+
+
+def _tapered(times: np.ndarray, stress: np.ndarray, cutoff: float) -> tuple[np.ndarray, np.ndarray]:
+    """G(t), faded out between the cutoff and twice that: a sharp end would ring in G'."""
+    at = np.r_[times[times < cutoff], cutoff * np.linspace(1, 2, _TAPER_POINTS)]
+    return at, np.interp(at, times, stress) * np.cos(
+        np.pi / 2 * np.clip(at / cutoff - 1, 0, 1)
+    ) ** 2
+
+
+def moment(times: np.ndarray, stress: np.ndarray, cutoff: float, power: int) -> float:
+    """The integral of G(t) t^power. With power 0 it is the viscosity."""
+    at, values = _tapered(times, stress, cutoff)
+    return float(np.trapezoid(values * at**power, at))
+
+
+def terminal_time(times: np.ndarray, stress: np.ndarray, cutoff: float) -> float:
+    """The mean time of the stress's relaxation: the viscosity times the steady-state compliance."""
+    return moment(times, stress, cutoff, 1) / moment(times, stress, cutoff, 0)
+
+
+def moduli(
+    times: np.ndarray, stress: np.ndarray, cutoff: float, frequency: np.ndarray
+) -> np.ndarray:
+    """G' and G'', from G* = i w times the integral of G(t) exp(-i w t), exact on each piece."""
+    at, values = _tapered(times, stress, cutoff)
+    waves = np.exp(-1j * np.outer(frequency, at))
+    found = values[0] + 1j * np.diff(waves) @ (np.diff(values) / np.diff(at)) / frequency
+    return np.array([found.real, found.imag])
