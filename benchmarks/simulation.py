@@ -3,7 +3,8 @@
     simulation.py [paper] [sizes] [styles] [shares] [stages] [options]
 
 Ours are timed as a job runs them, with exchange, frames, set-up and checkpoints. Each contender
-runs once in each round, so that a machine's drifting speed cancels in the ratios.
+runs once in each round. Others on a shared machine can only slow it, so its best round counts. The
+range is that of the ratios within each round.
 """
 
 import cProfile
@@ -16,11 +17,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, product
 from pathlib import Path
+from timeit import timeit
 from typing import Any, NamedTuple
 
 import _gromacs
@@ -39,7 +42,7 @@ from vitriblend.simulation.simulation import MOST_STEPS
 from vitriblend.storage import lammps_data, trajectory
 from vitriblend.storage import state as state_file
 
-ROUNDS = 3
+ROUNDS = 4
 METHODS = ("paper", "fast")
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi2"}
 # The Kremer-Grest settings of LAMMPS's own chain benchmark, with the paper's thermostat.
@@ -133,7 +136,7 @@ def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
     for who, (paces, memory) in zip(contenders, results.transpose(1, 2, 0), strict=True):
         ratios, program = paces / results[:, 0, 0], who.program + ", AVX2" * who.avx2
         spread = f"{ratios.min():.1f} to {ratios.max():.1f}"
-        figures = [np.median(paces), np.median(ratios), spread, np.median(memory)]
+        figures = [paces.max(), paces.max() / results[:, 0, 0].max(), spread, np.median(memory)]
         rows.append([program, who.method, who.cores, *figures])
     headers = ["", "", "cores", "steps/s", "over stock", "range", "MB a process"]
     print(f"\n{len(state.positions):,} beads\n")
@@ -142,12 +145,12 @@ def race(copies: tuple[int, int, int], contenders: list[Contender]) -> None:
 
 def paper() -> None:
     """The paper's size, on one core and on two."""
-    programs = {"kernel": 2000} | ({"gromacs": 1000} if _gromacs.PROGRAM else {})
-    contenders = [Contender("stock", "paper", 250, cores) for cores in (1, 2)]
+    programs = {"kernel": 1000} | ({"gromacs": 600} if _gromacs.PROGRAM else {})
+    contenders = [Contender("stock", "paper", 200, cores) for cores in (1, 2)]
     for (program, steps), method, cores in product(programs.items(), METHODS, (1, 2)):
         contenders.append(Contender(program, method, steps, cores))
     if LANES > 8:
-        contenders += [Contender("kernel", method, 2000, avx2=True) for method in METHODS]
+        contenders += [Contender("kernel", method, 1000, avx2=True) for method in METHODS]
     race((2, 2, 2), contenders)
 
 
@@ -221,7 +224,7 @@ def stages() -> None:
 
 
 def options() -> None:
-    """What stiffness, the barostat, a script's log and `Dynamics` add to a step of the paper's moves."""
+    """What stiffness, the barostat, a log and `Dynamics` add to a step of the paper's moves."""
     network, steps = paper_sized_network(), 500
     trials = {
         "plain": (MODEL, {}),
@@ -231,21 +234,16 @@ def options() -> None:
         "Dynamics": (MODEL, {"observer": Dynamics}),
     }
 
-    def seconds(model: Model, settings: dict) -> float:
+    def timer(model: Model, settings: dict) -> Callable[[], float]:
         blend, settings = Simulation.of(model, network), {"log_every": MOST_STEPS, **settings}
-        settings["exchange_every"] = 10
         if observer := settings.pop("observer", None):
             blend.attach(observer())
-        blend.run(500, "paper", **settings)  # loads the kernels
-        began = time.process_time()
-        blend.run(steps, "paper", **settings)
-        return time.process_time() - began
+        return partial(timeit, lambda: blend.run(steps, "paper", **settings), number=1)
 
-    times = np.array([[seconds(*trial) for trial in trials.values()] for _ in range(3 * ROUNDS)])
-    added = 100 * (times / times[:, :1] - 1)
-    rows = zip(trials, np.median(added, 0), added.min(0), added.max(0), strict=True)
+    timers = [timer(*trial) for trial in trials.values()]
+    best = np.min([[time_once() for time_once in timers] for _ in range(3 * ROUNDS)], axis=0)
     print("\nAdded to a step at 40,000 beads, in per cent\n")
-    print(tabulate(list(rows)[1:], ["", "median", "least", "most"], floatfmt=".1f"))
+    print(tabulate(list(zip(trials, 100 * (best / best[0] - 1), strict=True))[1:], floatfmt=".0f"))
 
 
 if __name__ == "__main__":

@@ -47,6 +47,7 @@ class KernelForces(Coupling):
     ) -> None:
         super().__init__(lmp, comm, model, template)
         beads, self.team = len(template.positions), team_of(lmp.lib, threads)
+        self._list = NeighbourList(beads, self.team)
         # The OPENMP package's integrator is the faster even on one thread. And LAMMPS does not
         # clear the forces, which the kernels overwrite, if a fix has the name of that package's.
         self._threaded = lmp.has_style("fix", "nve/omp")
@@ -78,7 +79,6 @@ class KernelForces(Coupling):
         rows = np.arange(len(self.row))
         order = rows + np.repeat(first[chains] - starts, lengths[chains])
         self.row[order] = rows
-        self._list = NeighbourList(len(rows), self.team)
         self._list.joined[: len(rows)] = 1
         self._list.joined[starts] = 0
 

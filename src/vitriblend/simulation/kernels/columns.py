@@ -26,6 +26,7 @@ _WIDE_ENOUGH = 1.1  # times the mean distance between beads: finer cells would b
 class Columns(NamedTuple):
     shape: tuple[int, int, int]  # the slices along x, and the columns along y and z
     sparse: bool  # whether one vector covers nearly any run
+    sizes: np.ndarray  # of each cell, while the beads are sorted
     starts: np.ndarray  # of each cell, in the arrays below
     x: np.ndarray
     y: np.ndarray
@@ -33,24 +34,30 @@ class Columns(NamedTuple):
     offsets: np.ndarray  # 4 times the bead's row: its place in the flattened points
 
 
+def shape_for(beads: int, box: np.ndarray, reach: float) -> tuple[int, int, int]:
+    x, y, z = box.tolist()
+    width = max(reach, _WIDE_ENOUGH * (x * y * z / max(1, beads)) ** (1 / 3))
+    return max(3 * SLICES, int(SLICES * x / width)), max(3, int(y / width)), max(3, int(z / width))
+
+
+def empty_columns(beads: int, shape: tuple[int, int, int]) -> Columns:
+    """To be used again and again: new memory for each sort would be slow."""
+    nx, ny, nz = shape
+    cells, places = ny * nz * (nx + 2 * SLICES + 1), 2 * beads + ny * nz * WIDEST
+    sizes, starts = np.zeros(cells, np.uint32), np.zeros(cells + 1, np.uint32)
+    mean_run, (x, y, z) = (2 * SLICES + 1) * beads / (nx * ny * nz), np.zeros((3, places), "f4")
+    return Columns(shape, mean_run < LANES / 2, sizes, starts, x, y, z, np.zeros(places, np.int32))
+
+
 @helper
-def sort(team: np.ndarray, points: np.ndarray, box: np.ndarray, reach: float) -> Columns:
+def sort(team: np.ndarray, points: np.ndarray, box: np.ndarray, into: Columns) -> None:
     """A counting sort. Each thread takes some layers along z."""
-    width = max(reach, _WIDE_ENOUGH * (box.prod() / max(1, len(points))) ** (1 / 3))
-    slices = max(3 * SLICES, int(SLICES * box[0] / width))
-    shape = (slices, max(3, int(box[1] / width)), max(3, int(box[2] / width)))
-    sizes, parts = np.zeros(cell_at(shape, -SLICES, 0, shape[2]), np.uint32), team[0]
-    _count(team, parts, parts, points, shape, sizes)
-    starts, places = np.empty(len(sizes) + 1, np.uint32), 0
-    for cell in range(len(sizes)):
-        starts[cell] = places
-        places += sizes[cell]
-    starts[-1], xyz = places, np.empty((3, places), np.float32)
-    mean_run = (2 * SLICES + 1) * len(points) / (shape[0] * shape[1] * shape[2])
-    beads = (xyz[0], xyz[1], xyz[2], np.empty(places, np.int32))
-    columns = Columns(shape, mean_run < LANES / 2, starts, *beads)
-    _place(team, parts, parts, points, box, columns, sizes)
-    return columns
+    _count(team, team[0], team[0], points, into.shape, into.sizes)
+    places = 0
+    for cell in range(len(into.sizes)):
+        places += into.sizes[cell]
+        into.starts[cell + 1] = places
+    _place(team, team[0], team[0], points, box, into)
 
 
 @helper
@@ -87,9 +94,8 @@ def _count(part: int, parts: int, points: np.ndarray, shape: tuple, sizes: np.nd
 
 
 @shared
-def _place(
-    part: int, parts: int, points: np.ndarray, box: np.ndarray, into: Columns, left: np.ndarray
-) -> None:
+def _place(part: int, parts: int, points: np.ndarray, box: np.ndarray, into: Columns) -> None:
+    """Each cell is filled from its end, which leaves its size at 0 for the next sort."""
     (nx, ny, nz), (lx, ly, lz) = into.shape, (box[0], box[1], box[2])
     first, last = nz * part // parts, nz * (part + 1) // parts
     for column in range(first * ny, last * ny):
@@ -104,6 +110,6 @@ def _place(
         for copy in range(1 + abs(_image(cx, nx))):
             shift = copy * _image(cx, nx)
             cell = cell_at(into.shape, cx + shift * nx, cy, cz)
-            left[cell] -= 1
-            at = unsigned(into.starts[cell] + left[cell])
+            into.sizes[cell] -= 1
+            at = unsigned(into.starts[cell] + into.sizes[cell])
             into.x[at], into.y[at], into.z[at], into.offsets[at] = x + shift * lx, y, z, 4 * i

@@ -14,7 +14,16 @@ from typing import Any
 import numpy as np
 
 from vitriblend.simulation.kernels import helper, kernel
-from vitriblend.simulation.kernels.columns import SLICES, WIDEST, Columns, cell_at, place_of, sort
+from vitriblend.simulation.kernels.columns import (
+    SLICES,
+    WIDEST,
+    Columns,
+    cell_at,
+    empty_columns,
+    place_of,
+    shape_for,
+    sort,
+)
 from vitriblend.simulation.kernels.geometry import distance_squared
 from vitriblend.simulation.kernels.lanes import LANES, aligned, append, as_bits, load, transpose
 from vitriblend.simulation.kernels.points import NO_POINTS, empty_points, update
@@ -33,13 +42,23 @@ class NeighbourList:
         self.points, self.built_at = empty_points(beads), empty_points(beads)
         self.joined = aligned(len(self.points) + 2, np.int32)
         self.counts = aligned(len(self.points), np.int32)  # of each bead
-        self.table = aligned((len(self.points) // LANES, 4, LANES), np.int32)
+        self._columns = empty_columns(0, (1, 1, 1))
+        self._make_room(4)
+
+    def _make_room(self, slots: int) -> None:
+        self.table = aligned((len(self.points) // LANES, slots, LANES), np.int32)
+        self._rooms = np.zeros((blocks_of(self._beads), LANES + 1, slots + _NOTES), np.int32)
 
     def build(self, box: np.ndarray, reach: float) -> None:
         """From the present `points`. Each edge must be three times the reach or more."""
-        search = (self.team, self.points[: self._beads], self.joined, box, reach, self.counts)
-        while (most := _build(*search, self.table)) >= self.table.shape[1]:
-            self.table = aligned((len(self.table), most // 4 * 4 + 4, LANES), np.int32)
+        reach += ROUNDING * box.max()
+        if (shape := shape_for(self._beads, box, reach)) != self._columns.shape:
+            self._columns = empty_columns(self._beads, shape)
+        search = (self.team, self.points[: self._beads], self.joined, box, reach, self._columns)
+        while (most := _build(*search, self.counts, self.table, self._rooms)) >= self.table.shape[
+            1
+        ]:
+            self._make_room(most // 4 * 4 + 4)
         self.built_at[:] = self.points
 
     def close_pairs(self, x: np.ndarray, box: np.ndarray, cutoff: float) -> np.ndarray:
@@ -58,13 +77,13 @@ def _build(
     joined: np.ndarray,
     box: np.ndarray,
     reach: float,
+    columns: Columns,
     counts: np.ndarray,
     table: np.ndarray,
+    rooms: np.ndarray,
 ) -> int:
     """Returns the largest count. The table is whole if it has more slots than that."""
-    reach += ROUNDING * box.max()
-    columns = sort(team, points, box, reach)
-    rooms = np.zeros((blocks_of(len(points)), LANES + 1, table.shape[1] + _NOTES), np.int32)
+    sort(team, points, box, columns)
     _search(team, len(rooms), points, joined, box, reach, columns, counts, table, rooms)
     most = 0
     for i in range(len(counts)):
@@ -84,7 +103,10 @@ def _search(
     table: np.ndarray,
     rooms: np.ndarray,
 ) -> None:
-    """For each group, write a row of neighbours for each bead, and transpose the rows."""
+    """For each group, write a row of neighbours for each bead, and transpose the rows.
+
+    Each block has its own room, for those rows and for `_find`'s notes.
+    """
     found, notes = rooms[block, :LANES], rooms[block, LANES]
     for row in range(block * BLOCK, min((block + 1) * BLOCK, len(points)), LANES):
         most = 0
