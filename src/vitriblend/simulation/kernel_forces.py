@@ -35,9 +35,9 @@ def skin_of(stage: Stage) -> float:
     return WIDEST_SKIN * min(1.0, stage.timestep / 0.01) ** 0.35
 
 
-def soft_height(stage: Stage, step: int) -> float:
+def soft_height(stage: Stage, step: int) -> float | None:
     if stage.soft_ramp is None:
-        return forces.HARD
+        return None
     return SOFT_HEIGHT * (step / stage.soft_ramp if step < stage.soft_ramp else 1.0)
 
 
@@ -47,7 +47,7 @@ class KernelForces(Coupling):
     ) -> None:
         super().__init__(lmp, comm, model, template)
         beads, self.team = len(template.positions), team_of(lmp.lib, threads)
-        self._list = NeighbourList(beads, self.team)
+        self._list, self._built_at = NeighbourList(beads, self.team), points.empty_points(beads)
         # The OPENMP package's integrator is the faster even on one thread. And LAMMPS does not
         # clear the forces, which the kernels overwrite, if a fix has the name of that package's.
         self._threaded = lmp.has_style("fix", "nve/omp")
@@ -161,13 +161,13 @@ class KernelForces(Coupling):
 
     def _update_list(self, step: int) -> None:
         near, checked, age = self._list, checks_lists(self.stage), step - self.steps.start
-        since = near.built_at if checked else points.NO_POINTS
+        since = self._built_at if checked else points.NO_POINTS
         approach = points.update(self.team, self._x, self.box, near.points, since)
         if math.isnan(approach):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
         if age == 0 or (approach > self._spare_skin if checked else age % REBUILD_EVERY == 0):
             near.build(self.box, WCA_CUTOFF + self._skin)
-            self._spare_skin = self._skin
+            self._spare_skin, since[:] = self._skin, near.points[: len(since)]
 
     def gather(self, name: str) -> np.ndarray:
         values = self._x + self._images if name == "x" else self._array(name)

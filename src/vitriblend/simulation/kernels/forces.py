@@ -30,7 +30,6 @@ from vitriblend.simulation.kernels.lanes import (
 from vitriblend.simulation.kernels.points import separations, units
 from vitriblend.simulation.kernels.team import BLOCK, blocks_of, shared
 
-HARD = -1.0  # the `height` that selects WCA instead of the soft potential
 _VIRIAL, _LONGEST = ENERGY + 1, ENERGY + 2  # their places among a block's sums
 _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
 
@@ -128,7 +127,7 @@ def melt_forces(
     box: np.ndarray,
     counts: np.ndarray,
     table: np.ndarray,
-    height: float,
+    height: float | None,
     stiffness: float | None,
     forces: np.ndarray,
     tensor: np.ndarray | None,
@@ -136,8 +135,8 @@ def melt_forces(
 ) -> tuple[float, float]:
     """Write each bead's force. Returns the virial, sum of r . f, and the longest bond squared.
 
-    `tensor` gains the virial's `COMPONENTS`, and `energy` that of WCA and of bending. For an
-    argument that is None, numba compiles a version without its code.
+    Pairs are soft if they have a `height`. `tensor` gains the virial's `COMPONENTS`, and `energy`
+    that of WCA and of bending. For an argument that is None, numba compiles none of its code.
     """
     sums = np.zeros((blocks_of(len(forces)), _LONGEST + 1))
     given = (points, joined, box, counts, table, height, stiffness, forces, tensor, energy)
@@ -161,7 +160,7 @@ def _melt_forces(
     box: np.ndarray,
     counts: np.ndarray,
     table: np.ndarray,
-    height: float,
+    height: float | None,
     stiffness: float | None,
     forces: np.ndarray,
     tensor: np.ndarray | None,
@@ -176,7 +175,7 @@ def _melt_forces(
         (zero, zero, zero),
     )
     if first:
-        _, before, _, u = _backbone(points, joined, first - LANES, unit, stiffness, u)
+        before, u = _backbone(points, joined, first - LANES, unit, stiffness, u)[1::2]
     for row in range(first, min(first + BLOCK, len(forces)), LANES):
         # The force of each bead's bond to the next bead, plus the reaction of the previous bead's.
         r, f, bent, u = _backbone(points, joined, row, unit, stiffness, u)
@@ -189,20 +188,21 @@ def _melt_forces(
         if energy is not None:
             potential += 2 * (_wca_energy(r[3], r[3] > 0) + bent)
 
-        own, count = load_points(points, row), load(counts, row)
+        own, spare = load_points(points, row), 0 - load(counts, row)  # < 0 while any are left
         entry = row * table.shape[1]
         ahead = separations(own, gather_points(points, table, entry), unit)
-        for slot in range(int(largest(as_floats(count)))):
+        for _ in range(int(largest(as_floats(0 - spare)))):
             entry += LANES  # the next neighbours are fetched while these are worked on
             r, ahead = ahead, separations(own, gather_points(points, table, entry), unit)
-            law = wca(r[3]) if height == HARD else soft(r[3], height)
-            push = where((count > slot) & (r[3] < WCA_CUTOFF**2), law, zero)
+            law = wca(r[3]) if height is None else soft(r[3], height)
+            push = where(spare < 0, where(r[3] < WCA_CUTOFF**2, law, zero), zero)
             fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)
             work += push * r[3]
             if tensor is not None:
                 stress = _stressed(stress, r, (push * r[0], push * r[1], push * r[2]))
             if energy is not None:
-                potential += _wca_energy(r[3], count > slot)
+                potential += _wca_energy(r[3], spare < 0)
+            spare += 1
         store_vectors(forces, row, len(forces), fx, fy, fz)
 
     for n, lanes in enumerate((*stress, potential, work)):

@@ -39,7 +39,7 @@ class NeighbourList:
 
     def __init__(self, beads: int, team: np.ndarray = ALONE) -> None:
         self.team, self._beads = team, beads
-        self.points, self.built_at = empty_points(beads), empty_points(beads)
+        self.points = empty_points(beads)
         self.joined = aligned(len(self.points) + 2, np.int32)
         self.counts = aligned(len(self.points), np.int32)  # of each bead
         self._columns = empty_columns(0, (1, 1, 1))
@@ -59,7 +59,6 @@ class NeighbourList:
             1
         ]:
             self._make_room(most // 4 * 4 + 4)
-        self.built_at[:] = self.points
 
     def close_pairs(self, x: np.ndarray, box: np.ndarray, cutoff: float) -> np.ndarray:
         """Build the list at these positions, and give each pair i < j nearer than the cutoff."""
