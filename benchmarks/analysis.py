@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from vitriblend.analysis.files import measure_files
+from vitriblend.analysis.gathering import measure
 from vitriblend.analysis.runs import measure_run
-from vitriblend.analysis.series import measure
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "analysis"))
 from blends import random_blend, store_run

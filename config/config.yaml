@@ -49,7 +49,7 @@ slabs:
   points: []
   chains: 1000
   aspect: 3
-  damping: null
+  damping: 10
   settle_steps: 20000
   production_steps: 20000
 

@@ -35,7 +35,6 @@ slabs:
   points: [{phi: 0.35, p: 0.75}, {phi: 0.35, p: 0.8}, {phi: 0.4, p: 0.85}, {phi: 0.4, p: 0.9}]
   chains: 1600
   aspect: 5
-  damping: 10  # keeps both phases at one temperature
   settle_steps: 10000
   production_steps: 30000
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -92,10 +93,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--preset", choices=FIGURES, help="only this one")
     parser.add_argument("--cores", default="all")
-    parser.add_argument("--publish", action="store_true", help="also copy them all into docs/")
+    parser.add_argument("--publish", action="store_true", help="also bring docs/ up to date")
     asked = parser.parse_args()
     for preset in [asked.preset] if asked.preset else FIGURES:
         redraw(preset, asked.cores, asked.publish)
+    if asked.publish:
+        runpy.run_path(str(DOCS / "site" / "results.py"), run_name="__main__")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ from vitriblend import __version__
 project, release = "vitriblend", __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
-include_patterns = ["README.md", "config/README.md", "docs/*.md", "docs/*.rst"]
+exclude_patterns = ["results"]
+include_patterns = ["README.md", "*/README.md", "docs/*.md", "docs/*.rst"]
 default_role = "literal"
 
 myst_enable_extensions = ["html_image"]
@@ -23,10 +24,10 @@ html_show_copyright = html_copy_source = False
 
 
 def add_contents(_app, page, source):
-    """The sidebar lists the pages of the README's last table, in its order."""
+    """The sidebar lists the pages that the README's tables link to, in their order."""
     if page == root_doc:
-        rows = re.findall(r"(?m)^\| \[(.+?)\]\((.+?)\) \|", source[0].split("## Documentation")[1])
-        entries = "\n".join(f"{title} <{path}>" for title, path in rows)
+        rows = "".join(re.findall(r"(?m)^\|.*", source[0]))
+        entries = "\n".join(dict.fromkeys(re.findall(r"\]\(([^#)]+)", rows)))
         source[0] += f"\n```{{toctree}}\n:hidden:\n{entries}\n```\n"
 
 

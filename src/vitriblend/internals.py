@@ -1,13 +1,15 @@
 """All that reaches into the internals of argparse and Snakemake.
 
-tests/workflow/test_internals.py fails when a new version moves one of them.
+Snakemake has no public way to let another judge what is up to date, so some of its methods are
+wrapped. tests/workflow/test_internals.py tests what each of them is for.
 """
 
 import argparse
+import atexit
+import logging
 import re
 import sys
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,47 +48,41 @@ def hand_over(
     if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
         return
     taken.add(results)
-    execute, build_dag, live = workflow.execute, workflow._build_dag, False
-    create_report, purpose = workflow.create_report, "other"
-    hooks: list[_Hooks] = []
-
-    def executes(*arguments: Any, **options: Any) -> Any:
-        nonlocal live, display, purpose
-        dry = options["executor_plugin"].common_settings
-        live = not (dry.dryrun_exec or dry.touch_exec)
-        purpose = "touch" if dry.touch_exec else "run"
-        display = display if live else None
-        _drop_default_rate_limit(workflow)
-        try:
-            with display or nullcontext():
-                return execute(*arguments, **options)
-        finally:
-            for hook in hooks:
-                hook.end()
+    build_dag, create_report, reporting = workflow._build_dag, workflow.create_report, False
 
     def builds() -> None:
-        hooks.append(guard(_Hooks, workflow.dag, keeper(), live, guard))
+        running = workflow.executor_plugin is not None
+        live = running and not (workflow.dryrun or workflow.touch)
+        if running:
+            _drop_default_rate_limit(workflow)
+        if live and display:
+            display.open()
+        hooks = guard(_Hooks, workflow, keeper(), live, guard)
         build_dag()
-        if purpose == "run":
-            guard(hooks[-1].announce, display)
-        elif purpose == "touch" and (due := hooks[-1].due()):
+        due = hooks.due()
+        first = next((step.outputs[0] for step in due.values()), None)
+        if due and workflow.touch:
             sys.exit(
-                f"--touch cannot mark {len(due)} results as up to date, such as "
-                f"{due[0].outputs[0]}: vitriblend judges a result by the config and code that made "
-                "it, and not by its date. Run with --dry-run to see why each is due."
+                f"--touch cannot mark {len(due)} results as up to date, such as {first}: "
+                "vitriblend judges a result by the config and code that made it, and not by its "
+                "date. Run with --dry-run to see why each is due."
             )
-        elif purpose == "report" and (due := hooks[-1].due()):
+        if due and reporting:
             sys.exit(
                 f"{len(due)} results in {results} are missing or not those of this config, such as "
-                f"{due[0].outputs[0]}. Run the workflow first, with the same config as the report."
+                f"{first}. Run the workflow first, with the same config as the report."
             )
+        if running and not workflow.touch:
+            guard(hooks.keeper.announce, list(due.values()))
+        if live and display:
+            display.begin(due)
 
     def reports(*arguments: Any, **options: Any) -> Any:
-        nonlocal purpose
-        purpose = "report"
+        nonlocal reporting
+        reporting = True
         return create_report(*arguments, **options)
 
-    workflow.execute, workflow._build_dag, workflow.create_report = executes, builds, reports
+    workflow._build_dag, workflow.create_report = builds, reports
 
 
 def _drop_default_rate_limit(workflow: Any) -> None:
@@ -100,35 +96,36 @@ def _drop_default_rate_limit(workflow: Any) -> None:
         workflow.scheduling_settings.max_jobs_per_timespan = None
 
 
-class _Hooks:
-    """Wraps some methods of one Snakemake DAG, so that the keeper chooses and records its jobs."""
+class _Hooks(logging.Handler):
+    """Lets the keeper choose the jobs of one Snakemake DAG, and tells it of their start and end."""
 
-    def __init__(self, dag: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
-        self.dag, self.keeper, self.live, self.guard = dag, keeper, live, guard
+    def __init__(self, workflow: Any, keeper: "Keeper", live: bool, guard: Any) -> None:
+        from snakemake.logging import logger
+
+        super().__init__()
+        self.dag = dag = workflow.dag
+        self.keeper, self.live, self.guard = keeper, live, guard
         self.steps: dict[Any, Step] = {}  # by job
-        self.watchers: list[Keeper | Display] = [keeper]
         self.reasons: dict[Any, str | None] = {}
         self.update_needrun, dag.update_needrun = dag.update_needrun, self._update_needrun
         self.incomplete_files, dag.incomplete_files = dag.incomplete_files, self._incomplete_files
         self.clean, dag.clean = dag.clean, self._clean
         if live:
             keeper.begin()
-            self.register_running, dag.register_running = dag.register_running, self._start
+            atexit.register(keeper.end)
+            logger.addHandler(self)
+            # The log does not tell of a job's end under --quiet.
             self.finish, dag.finish = dag.finish, self._finish
 
-    def due(self) -> list["Step"]:
-        return [self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps]
+    def due(self) -> dict[int, "Step"]:
+        return {job.jobid: self.steps[job] for job in self.dag.needrun_jobs() if job in self.steps}
 
-    def announce(self, display: "Display | None") -> None:
-        steps = self.due()
-        self.keeper.announce(steps)
-        if display:
-            display.begin(steps)
-            self.watchers.append(display)
-
-    def end(self) -> None:
-        if self.live:
-            self.keeper.end()
+    def emit(self, record: logging.LogRecord) -> None:
+        if getattr(record, "event", None) == "job_started":
+            running = self.dag.workflow.scheduler.running.copy()
+            for job in (job for job in running if job.jobid in vars(record)["jobs"]):
+                for step in self._ours(job):
+                    self.guard(self.keeper.starting, step)
 
     async def _clean(self, only_temp: bool = False, **options: Any) -> None:
         if self.steps and not only_temp:
@@ -193,16 +190,9 @@ class _Hooks:
     def _ours(self, job: Any) -> list["Step"]:
         return [self.steps[one] for one in (job if job.is_group() else [job]) if one in self.steps]
 
-    def _start(self, jobs: Any) -> None:
-        for step in (step for job in jobs for step in self._ours(job)):
-            for watcher in self.watchers:
-                self.guard(watcher.starting, step)
-        self.register_running(jobs)
-
     async def _finish(self, job: Any, **options: Any) -> Any:
         for step in self._ours(job):
-            for watcher in self.watchers:
-                watcher.finished(step)
+            self.keeper.finished(step)
         return await self.finish(job, **options)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from vitriblend.analysis.files import Types, measure_files
-from vitriblend.analysis.series import measure
+from vitriblend.analysis.gathering import measure
 
 TYPES = Types(vitrimer=(2, 3), sticker=(3,), crosslink=(2,))
 FLAGS = ["--vitrimer-types", "2", "3", "--sticker-types", "3", "--crosslink-type", "2"]

@@ -15,7 +15,7 @@ from vitriblend.analysis.critical import extrapolation, ising, phases
 from vitriblend.analysis.critical.counts import Counts
 from vitriblend.analysis.critical.reweighting import Ensemble
 from vitriblend.figures.critical import critical_point
-from vitriblend.plan.setting import PAPER
+from vitriblend.plan.study import PAPER
 from vitriblend.tables import critical
 from vitriblend.tables.summary import summary_of
 

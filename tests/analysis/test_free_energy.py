@@ -142,7 +142,7 @@ def test_one_density_gives_no_isobaric_binodal_and_says_why(noisy):
 
 def test_errors_cover_the_scatter_between_noisy_data_sets():
     runs = runs_of(paper_theory(0.48, 10**7), 10**7, 0.01, ps=PS[::2])
-    box = boxes.Box.of(runs, 20, 5)
+    box = boxes.SmallBox.of(runs, 20, 5)
     exact, errors = (
         np.log(runs.bond_weight / box.pairs_per_sticker).to_numpy(),
         np.full(len(runs), 0.01),

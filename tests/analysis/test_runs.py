@@ -9,9 +9,9 @@ import pytest
 from analysis.blends import as_slab, centres, labelled, random_blend, store_run
 
 from vitriblend.analysis import network
+from vitriblend.analysis.gathering import measure
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.runs import measure_run
-from vitriblend.analysis.series import measure
 from vitriblend.analysis.statistics import estimate
 from vitriblend.analysis.subdomains import Grid
 from vitriblend.errors import InputError

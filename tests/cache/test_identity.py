@@ -21,9 +21,10 @@ from vitriblend.storage import archive, records
 
 RELEASED = Path(__file__).with_name("released.yaml")
 LENGTHS = {"settle_steps": 400, "production_steps": 400}
-EVERY_KIND = {
+EVERY_SERIES = {
     "small_boxes": {"chains": 20, "phi": [0.5], "p": [0.2, 0.4], **LENGTHS},
-    "slabs": {"points": [{"phi": 0.5, "p": 0.6}], "chains": 60, "aspect": 2, **LENGTHS},
+    "slabs": {"points": [{"phi": 0.5, "p": 0.6}], "chains": 60, "aspect": 2, **LENGTHS}
+    | {"damping": None},  # as it was when these identities were released
 }
 CHANGES = {
     **{"seed": 5, "method": "paper", "system.chains": 22, "system.density": 0.8},
@@ -42,7 +43,7 @@ CHANGES = {
 
 
 def jobs(**changes):
-    config = load([RELEASED], EVERY_KIND)
+    config = load([RELEASED], EVERY_SERIES)
     for key, value in changes.items():
         *sections, last = key.split(".")
         reduce(dict.get, sections, config)[last] = value

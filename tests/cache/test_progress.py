@@ -82,8 +82,12 @@ def test_progress_is_weighed_by_cost(tmp_path):
         Step([name], [], {"cost": cost}, None, False, [])
         for name, cost in zip("ab", (1, 9), strict=True)
     )
-    with Display(tmp_path, lambda step: step.params["cost"], logging.getLogger("none")) as display:
-        display.begin([cheap, costly])
-        display.starting(costly)
-        display.finished(costly)
+    display = Display(tmp_path, lambda step: step.params["cost"], logging.getLogger("none"))
+    display.open()
+    try:
+        display.begin({1: cheap, 2: costly})
+        for event in ({"event": "job_info", "jobid": 2}, {"event": "job_finished", "job_id": 2}):
+            display.emit(logging.makeLogRecord(event | {"levelno": logging.INFO}))
         assert display.share_done() == 0.9
+    finally:
+        display.shut()

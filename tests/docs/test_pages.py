@@ -2,6 +2,7 @@
 
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -21,6 +22,13 @@ def test_the_rule_graph_is_that_of_the_workflow(tmp_path):
     subprocess.run([sys.executable, script, fresh], check=True, capture_output=True)
     assert ("production", "measure") in arrows(fresh)
     assert arrows(CHECKOUT / "docs" / "rule_graph.svg") == arrows(fresh), "Run `make graph`."
+
+
+def test_the_results_and_the_findings_are_written_from_the_published_tables():
+    for page, text in runpy.run_path(str(CHECKOUT / "docs/site/results.py"))["pages"]().items():
+        assert page.read_text("utf-8") == text, (
+            "Edit its template, and run make figures ARGS=--publish"
+        )
 
 
 def test_the_papers_equations_lead_to_functions_and_targets_that_exist():

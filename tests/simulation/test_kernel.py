@@ -18,7 +18,7 @@ from vitriblend.errors import InputError, SimulationError
 from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import kernel_forces
 from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
-from vitriblend.simulation.kernels import points
+from vitriblend.simulation.kernels import packing
 from vitriblend.simulation.kernels.lanes import LANES
 from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.kernels.team import ALONE
@@ -116,7 +116,7 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     found = NeighbourList(beads)
     joined = found.joined
     joined[1:beads] = rng.random(beads - 1) < 0.8
-    assert points.update(ALONE, x, box, found.points, points.NO_POINTS) == 0
+    assert packing.update(ALONE, x, box, found.packed, packing.NOTHING) == 0
     found.build(box, reach)
 
     listed = np.zeros((beads, beads), int)
@@ -137,10 +137,10 @@ def test_the_closest_approach_is_the_sum_of_the_two_longest_moves(beads, seed, t
     x, moves = rng.integers(-20, 20, (beads, 3)).astype(float), rng.normal(0, 0.2, (beads, 3))
     if tie:
         moves[rng.choice(beads, 2, replace=False)] = [1.5, 0, 0]
-    before, after = points.empty_points(beads), points.empty_points(beads)
-    points.update(ALONE, x, box, before, points.NO_POINTS)
+    before, after = packing.empty_packed(beads), packing.empty_packed(beads)
+    packing.update(ALONE, x, box, before, packing.NOTHING)
     expected = np.sort(np.linalg.norm(moves, axis=1))[-2:].sum()
-    assert points.update(ALONE, x + moves, box, after, before) == pytest.approx(expected, rel=1e-5)
+    assert packing.update(ALONE, x + moves, box, after, before) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("checked", [True, False])

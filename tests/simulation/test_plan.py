@@ -64,7 +64,7 @@ def test_fast_sweep_survives_a_new_phi_and_a_longer_production():
 
 
 def test_damping_gives_only_the_long_boxes_a_thermostat_for_each_bead():
-    changes = {"slabs": {"points": [{"phi": 0.4, "p": 0.8}], "damping": 10}}
+    changes = {"slabs": {"points": [{"phi": 0.4, "p": 0.8}]}}
     damped = {
         (job.label.split("/")[0], stage.name, stage.damping)
         for job in plan.jobs(load(overrides=changes)).values()

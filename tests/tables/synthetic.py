@@ -14,7 +14,7 @@ from vitriblend.analysis.measurement import (
     Measurement,
     Snapshot,
 )
-from vitriblend.plan.setting import PAPER
+from vitriblend.plan.study import PAPER
 from vitriblend.tables.binodals import ENDS, VALUES
 from vitriblend.tables.state_points import run_table, state_points
 from vitriblend.tables.verdicts import Thresholds

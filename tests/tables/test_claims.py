@@ -10,7 +10,7 @@ from tables.synthetic import FULL, NINETEEN_P, QUICK, grid, run
 
 from vitriblend.config import load
 from vitriblend.config.files import preset_files
-from vitriblend.plan.setting import PAPER, departures
+from vitriblend.plan.study import PAPER, departures
 from vitriblend.tables import curves, pages
 from vitriblend.tables.bonding import Route, k_estimates
 from vitriblend.tables.claims import criteria
@@ -82,18 +82,18 @@ def test_every_simulated_claim_can_fail(evidence):
 
 
 def test_what_each_preset_cannot_test(evidence):
-    assert having(UNTESTABLE, replace(evidence, setting=FULL)) == NEED_THE_KINETICS
+    assert having(UNTESTABLE, replace(evidence, study=FULL)) == NEED_THE_KINETICS
     for preset, untestable in (("paper", set()), ("kinetics", {"settled_by_half_way"})):
-        setting = replace(PAPER, departures=departures(load(preset_files(preset))))
-        assert having(UNTESTABLE, replace(evidence, setting=setting)) == untestable
-    assert having(UNTESTABLE, replace(evidence, setting=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
+        study = replace(PAPER, departures=departures(load(preset_files(preset))))
+        assert having(UNTESTABLE, replace(evidence, study=study)) == untestable
+    assert having(UNTESTABLE, replace(evidence, study=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
 
 
 @pytest.mark.parametrize(
     "change", [{"matrix_length": 10}, {"stickers": [1, 20]}, {"density": 0.8}, {"stiffness": 1}]
 )
 def test_another_blend_tests_none_of_them(evidence, change):
-    other = replace(evidence, setting=replace(PAPER, **change))
+    other = replace(evidence, study=replace(PAPER, **change))
     assert having(UNTESTABLE, other) == having(AGREES, evidence)
 
 
@@ -188,7 +188,7 @@ def table(evidence):
     routes = k_estimates(
         evidence.points, QUICK, [Route("fit", 0.48, 0.02)], synthetic.summary(0.48)
     )
-    return claims_table(replace(evidence, setting=QUICK, routes=routes))
+    return claims_table(replace(evidence, study=QUICK, routes=routes))
 
 
 def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):

@@ -26,7 +26,7 @@ from vitriblend.figures import theory as theory_figure
 from vitriblend.figures.binodal import binodal
 from vitriblend.figures.comparison import comparison
 from vitriblend.figures.snapshots import snapshots
-from vitriblend.plan.setting import PAPER, departures
+from vitriblend.plan.study import PAPER, departures
 from vitriblend.tables import curves, files
 from vitriblend.tables.binodals import lines_at_measured_k
 from vitriblend.tables.bonding import Route, bonding_propensity, k_estimates
@@ -65,25 +65,25 @@ def tables_of(runs, folder, measured=True):
     return pd.Series({name: files.read(folder / f"{name}.csv") for name in made}, dtype=object)
 
 
-def final(tables, setting):
-    return comparison(tables.points, tables.gel, tables.theory, setting, 0.48)
+def final(tables, study):
+    return comparison(tables.points, tables.gel, tables.theory, study, 0.48)
 
 
 def coexistence(t):
     return binodal(t.binodal, t.binodal.iloc[:9], t.slabs, t.theory, t.measured, FULL, 0.48)
 
 
-def per_phi(t, setting, every):
-    yield stability.spatial_correlation(t.correlation, t.points, setting, Thresholds(), every)
-    yield stability.density_variance(t.variance, t.points, setting, Thresholds(), every)
-    yield percolation_figure.percolation(t.clusters, t.gel, setting, every)
+def per_phi(t, study, every):
+    yield stability.spatial_correlation(t.correlation, t.points, study, Thresholds(), every)
+    yield stability.density_variance(t.variance, t.points, study, Thresholds(), every)
+    yield percolation_figure.percolation(t.clusters, t.gel, study, every)
 
 
-def single(t, setting):
-    yield final(t, setting)
-    yield stability.distribution(t.histograms, t.points, setting)
-    yield snapshots(t.beads, t.points, setting)
-    yield propensity_figure.bonding_propensity(t.propensities, t.routes, setting)
+def single(t, study):
+    yield final(t, study)
+    yield stability.distribution(t.histograms, t.points, study)
+    yield snapshots(t.beads, t.points, study)
+    yield propensity_figure.bonding_propensity(t.propensities, t.routes, study)
 
 
 def words(figure):
@@ -123,16 +123,16 @@ def test_every_figure_is_tidy_and_states_its_box_and_method(tables):
 
 
 def test_every_figure_states_its_departures_from_the_papers_protocol(tables):
-    setting = replace(PAPER, departures=departures(load(preset_files("kinetics"))))
-    for figure in (*single(tables, setting), *per_phi(tables, setting, every=False)):
+    study = replace(PAPER, departures=departures(load(preset_files("kinetics"))))
+    for figure in (*single(tables, study), *per_phi(tables, study, every=False)):
         assert_tidy(figure)
         assert "exchange every 10 steps, not 1,000, and the stages are shorter" in words(figure)
 
 
 def test_the_long_box_has_the_clock_of_the_fast_moves_beside_any_grid(tables):
-    setting = replace(PAPER, departures="Unlike in the paper.")
+    study = replace(PAPER, departures="Unlike in the paper.")
     long_box = curves.distribution([run()]).assign(start="demixing")
-    text = words(stability.distribution(long_box, tables.points, setting))
+    text = words(stability.distribution(long_box, tables.points, study))
     assert "Sampling time" in text
     assert "Unlike" not in text
 
@@ -235,8 +235,8 @@ def test_a_users_style_sets_every_width_and_font(tables, users_style):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("font.sise: 9", "line 2: matplotlib has no setting 'font.sise'"),
-        ("font.size = 9", "line 2: matplotlib has no setting 'font.size = 9'"),
+        ("font.sise: 9", "line 2: matplotlib has no study 'font.sise'"),
+        ("font.size = 9", "line 2: matplotlib has no study 'font.size = 9'"),
         ("figure.figsize: 3.5", "line 2: .*figure.figsize.*2 values"),
         ("font.family: No Such Sans", "the font No Such Sans is not installed"),
     ],
@@ -259,8 +259,8 @@ def test_each_line_of_the_theory_has_one_style(tables):
 
 
 @pytest.mark.parametrize(("setting", "drawn"), [(FULL, False), (PAPER, True)])
-def test_the_papers_thresholds_are_drawn_only_over_its_own_ratio(tables, setting, drawn):
-    _, variance, _ = per_phi(tables, setting, every=False)
+def test_the_papers_thresholds_are_drawn_only_over_its_own_ratio(tables, study, drawn):
+    _, variance, _ = per_phi(tables, study, every=False)
     assert any(line.get_linestyle() == ":" for line in variance.axes[0].lines) == drawn
 
 
@@ -273,18 +273,18 @@ def test_slab_tie_lines_obey_the_lever_rule(tables):
 
 
 @pytest.mark.parametrize(("setting", "label"), [(FULL, "Sampling time"), (PAPER, "Time")])
-def test_only_the_paper_method_has_a_physical_time_axis(tables, setting, label):
-    _, variance, _ = per_phi(tables, setting, every=False)
+def test_only_the_paper_method_has_a_physical_time_axis(tables, study, label):
+    _, variance, _ = per_phi(tables, study, every=False)
     assert variance.axes[0].get_xlabel().startswith(label)
-    assert label in words(stability.distribution(tables.histograms, tables.points, setting))
+    assert label in words(stability.distribution(tables.histograms, tables.points, study))
 
 
 @pytest.mark.parametrize(("setting", "firsts"), [(FULL, [1, 3]), (PAPER, [1, 1])])
-def test_fast_variance_is_drawn_against_the_start_of_its_sweep(setting, firsts, tmp_path):
+def test_fast_variance_is_drawn_against_the_start_of_its_sweep(study, firsts, tmp_path):
     runs = [run(0.5, 0.9), run(0.5, 0.1), run(0.2, 0.1), run(0.5, 0.1, replica=2)]
     for one, factor in zip(runs, (3, 1, 5, 7), strict=True):
         one.frames["variance"] *= factor
-    _, figure, _ = per_phi(tables_of(runs, tmp_path), setting, every=False)
+    _, figure, _ = per_phi(tables_of(runs, tmp_path), study, every=False)
     settling = [line for line in figure.axes[0].lines if line.get_alpha()]
     assert [line.get_ydata()[0] for line in settling] == firsts
 

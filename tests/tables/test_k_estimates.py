@@ -14,12 +14,12 @@ from vitriblend.tables.verdicts import Thresholds
 THEORY = [diagram(k) for k in fit._SOLVED]
 
 
-def fitted(runs, setting=FULL):
-    return fit.fit_to_verdicts(run_table(runs), setting, Thresholds(), THEORY)
+def fitted(runs, study=FULL):
+    return fit.fit_to_verdicts(run_table(runs), study, Thresholds(), THEORY)
 
 
-def routes(runs, setting=QUICK, k=0.3):
-    table = k_estimates(points_of(runs), setting, [Route("fit")], synthetic.summary(k))
+def routes(runs, study=QUICK, k=0.3):
+    table = k_estimates(points_of(runs), study, [Route("fit")], synthetic.summary(k))
     return table.set_index("route")
 
 
@@ -106,8 +106,8 @@ def test_tie_lines_give_back_their_k(k):
         (FULL, [run(p=0.1), run(p=0.9, correlation_tail=-0.4)], "reaches an end"),
     ],
 )
-def test_the_fit_gives_no_number_without_a_bound(setting, runs, reason):
-    route, *_ = fitted(runs, setting)
+def test_the_fit_gives_no_number_without_a_bound(study, runs, reason):
+    route, *_ = fitted(runs, study)
     assert np.isnan(route.k)
     assert reason in route.note
 

@@ -11,7 +11,7 @@ from tables.synthetic import points_of, run
 from vitriblend import plan
 from vitriblend.config import files, load
 from vitriblend.figures import kinetics as kinetics_figure
-from vitriblend.plan.setting import PAPER
+from vitriblend.plan.study import PAPER
 from vitriblend.tables import curves, kinetics
 from vitriblend.tables.files import read, write
 from vitriblend.tables.state_points import run_table

@@ -1,6 +1,6 @@
 """The solver answers over all the ranges that a Blend accepts, and the convex hull confirms it.
 
-Setting BLENDS in the environment draws more than the few that are quick.
+Study BLENDS in the environment draws more than the few that are quick.
 """
 
 import math

@@ -15,7 +15,7 @@ from projects import SIMULATION_RULES, Project, call
 from vitriblend import plan
 from vitriblend.config import load
 from vitriblend.execution import costs
-from vitriblend.plan.kinds import KINDS
+from vitriblend.plan.series import SERIES
 from vitriblend.storage.trajectory import Trajectory
 
 pytestmark = pytest.mark.xdist_group("installed")
@@ -101,7 +101,7 @@ def test_a_lengthened_run_goes_on_from_where_it_ended(finished, tmp_path):
     assert after["temperature"][:-4].tolist() == before["temperature"].tolist()
 
 
-def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
+def test_every_series_reaches_its_tables(finished, tmp_path):
     project = Project(shutil.copytree(finished.folder, tmp_path / "copy"), finished.python)
     lengths = {"settle_steps": 200, "production_steps": 600}
     project.run(
@@ -115,7 +115,7 @@ def test_every_kind_of_run_reaches_its_tables(finished, tmp_path):
     def table(name):
         return pd.read_csv(project.results / "tables" / f"{name}.csv")
 
-    assert {path.name for path in (project.results / "measurements").iterdir()} == set(KINDS) - {
+    assert {path.name for path in (project.results / "measurements").iterdir()} == set(SERIES) - {
         "second_rate"
     }
     assert table("runs").start.tolist() == ["mixed", "mixed", "slab"]

@@ -11,13 +11,13 @@ from vitriblend import bundle, internals, plan
 from vitriblend.cache.keeper import Keeper
 from vitriblend.execution import costs, display, locks, weights
 from vitriblend.execution.conda import environment_file
-from vitriblend.plan import kinds
-from vitriblend.plan.setting import Setting, departures
+from vitriblend.plan import series
+from vitriblend.plan.study import Study, departures
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATIONS = f"{RESULTS}/simulations"
 TABLES = f"{RESULTS}/tables"
-SETTING = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CONFIG))
+STUDY = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CONFIG))
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 # The runs of listed boxes: those that are open, and those whose flow is followed.
@@ -64,12 +64,10 @@ wildcard_constraints:
     melt="|".join(re.escape(label) for name, label in JOBS if name == "build_melt"),
 
 
-def measurements(*series):
-    """The measurement file of each run in these series."""
+def measurements(*names):
+    """The measurement file of each run in the series of these names."""
     return [
-        f"{RESULTS}/measurements/{run.label}.npz"
-        for run in RUNS
-        if run.series in series
+        f"{RESULTS}/measurements/{run.label}.npz" for run in RUNS if run.series in names
     ]
 
 

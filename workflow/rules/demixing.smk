@@ -1,6 +1,8 @@
 # One blend, followed from its mixed start: the long box if it runs, and else a part of the grid.
 
-DEMIXING_RUNS = [r for r in RUNS if r.kind == kinds.DEMIXING_RUN and r.replica == 1]
+DEMIXING_RUNS = [
+    r for r in RUNS if r.series == series.DEMIXING_RUN.name and r.replica == 1
+]
 FOLLOWED = DEMIXING_RUNS or plan.followed_runs(CONFIG)
 
 
@@ -33,9 +35,7 @@ rule demixing:
     conda:
         ENV
     params:
-        setting=(
-            dict(SETTING, method="fast", departures="") if DEMIXING_RUNS else SETTING
-        ),
+        study=(dict(STUDY, method="fast", departures="") if DEMIXING_RUNS else STUDY),
     script:
         "../scripts/demixing.py"
 

@@ -21,7 +21,7 @@ def findings(unmade):
 
     paths = rules.summary.input.items()
     tables = {name: None if path in unmade else read(path) for name, path in paths}
-    text = summary_of(tables, Setting(**SETTING), Path(RESULTS))
+    text = summary_of(tables, Study(**STUDY), Path(RESULTS))
     lines = text.splitlines(keepends=True)
     kept = "".join(line for line in lines if unmade.isdisjoint(line.split()))
     return f"{kept.strip()}\n\n".lstrip()
@@ -34,7 +34,7 @@ def warn_of_small_box():
     if RUNS and any(tables.points in [*job.input, *job.output] for job in jobs):
         from vitriblend.tables import files, small_box
 
-        if Setting(**SETTING).small_box and Path(tables.boxes).exists():
+        if Study(**STUDY).small_box and Path(tables.boxes).exists():
             if text := small_box.warning(
                 *map(files.read, (tables.points, tables.boxes))
             ):

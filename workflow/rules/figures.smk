@@ -7,7 +7,7 @@ ISOBARIC = {"isobaric": f"{TABLES}/isobaric_binodal.csv"}
 rule comparison:
     """Draw the verdicts and the gel band over the theory's phase diagram."""
     input:
-        **(ISOBARIC if measurements(kinds.COMPRESSED_BOX.name) else {}),
+        **(ISOBARIC if measurements(series.COMPRESSED_BOX.name) else {}),
         points=f"{TABLES}/state_points.csv",
         gel=f"{TABLES}/gel_points.csv",
         theory=f"{TABLES}/theory_lines.csv",
@@ -19,7 +19,7 @@ rule comparison:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         k=CONFIG["theory"]["k"],
     script:
         "../scripts/comparison.py"
@@ -41,7 +41,7 @@ rule binodal:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         k=CONFIG["theory"]["k"],
     script:
         "../scripts/binodal.py"
@@ -60,7 +60,7 @@ rule distribution:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/distribution.py"
 
@@ -78,7 +78,7 @@ rule spatial_correlation:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         thresholds=CONFIG["analysis"],
         every_phi=False,
     script:
@@ -108,7 +108,7 @@ rule structure_factor:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/structure_factor.py"
 
@@ -126,7 +126,7 @@ rule density_variance:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         thresholds=CONFIG["analysis"],
         every_phi=False,
     script:
@@ -156,7 +156,7 @@ rule percolation:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         every_phi=False,
     script:
         "../scripts/percolation.py"
@@ -185,7 +185,7 @@ rule bonding_propensity:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/bonding_propensity.py"
 
@@ -203,7 +203,7 @@ rule snapshots:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/snapshots.py"
 

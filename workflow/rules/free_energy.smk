@@ -1,16 +1,16 @@
 # The binodal from the chemical potential of bonds in small boxes.
 
 if CONFIG["small_boxes"]["chains"] is not None:
-    WEIGHED_SERIES = [kinds.SMALL_BOX.name]
+    WEIGHED_SERIES = [series.SMALL_BOX.name]
 else:
-    WEIGHED_SERIES = [kinds.MIXED.name] if CONFIG["method"] == "fast" else []
+    WEIGHED_SERIES = [series.MIXED.name] if CONFIG["method"] == "fast" else []
 
 
 rule measured_binodal:
     """Fit the bonds' chemical potential, integrate it, and solve that free energy."""
     input:
         boxes=measurements(*WEIGHED_SERIES),
-        compressed=measurements(kinds.COMPRESSED_BOX.name),
+        compressed=measurements(series.COMPRESSED_BOX.name),
     output:
         points=f"{RESULTS}/tables/free_energy.csv",
         forms=f"{RESULTS}/tables/free_energy_forms.csv",

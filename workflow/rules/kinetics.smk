@@ -1,9 +1,9 @@
 # Demixing in time. Time is physical only with the paper's moves, so only `method: paper` makes
 # these default targets.
 
-KINETIC = (kinds.MIXED.name, kinds.SECOND_RATE.name)
+KINETIC = (series.MIXED.name, series.SECOND_RATE.name)
 # The committed results of `full` hold for the paper's blend and box alone.
-EQUILIBRIUM = [str(bundle.FULL_POINTS)] * Setting(**SETTING).papers_system
+EQUILIBRIUM = [str(bundle.FULL_POINTS)] * Study(**STUDY).papers_system
 
 
 rule kinetics_tables:
@@ -41,7 +41,7 @@ rule kinetics:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/kinetics.py"
 

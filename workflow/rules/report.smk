@@ -16,7 +16,7 @@ if RUNS:
 rule provenance:
     """Record the config, seeds, versions and processor time."""
     input:
-        measurements(*kinds.KINDS) + COUNTS + CURVES,
+        measurements(*series.SERIES) + COUNTS + CURVES,
     output:
         record=f"{TABLES}/provenance.csv",
         seeds=f"{TABLES}/seeds.csv",
@@ -53,7 +53,7 @@ rule summary:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         folder=Path(RESULTS),
     script:
         "../scripts/summary.py"

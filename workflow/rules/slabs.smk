@@ -1,6 +1,6 @@
 # Tie-lines measured directly, from slabs in long boxes.
 
-SLAB_RUNS = [run.label for run in RUNS if run.kind.box == kinds.LONG]
+SLAB_RUNS = [run.label for run in RUNS if run.series in series.in_box(series.LONG)]
 
 
 rule slab_tables:
@@ -8,7 +8,7 @@ rule slab_tables:
     input:
         networks=[f"{SIMULATIONS}/{run}/network.npz" for run in SLAB_RUNS],
         positions=[f"{SIMULATIONS}/{run}/trajectory.xtc" for run in SLAB_RUNS],
-        measurements=measurements(*kinds.in_box(kinds.LONG)),
+        measurements=measurements(*series.in_box(series.LONG)),
     output:
         tie_lines=f"{RESULTS}/tables/slab_tie_lines.csv",
         profiles=f"{RESULTS}/tables/slab_profiles.csv",
@@ -23,7 +23,7 @@ rule slab_tables:
 rule slab_slices:
     """Tabulate the beads in a slice through each slab's last frame."""
     input:
-        measurements(*kinds.in_box(kinds.LONG)),
+        measurements(*series.in_box(series.LONG)),
     output:
         f"{RESULTS}/tables/slab_snapshots.csv",
     log:

@@ -4,9 +4,9 @@
 rule state_points:
     """Combine replicas and starts, give each point its verdict, and tabulate its curves."""
     input:
-        grid=measurements(*kinds.in_box(kinds.MAIN)),
+        grid=measurements(*series.in_box(series.MAIN)),
         demixing=[f"{RESULTS}/measurements/{run.label}.npz" for run in DEMIXING_RUNS],
-        binodal=[f"{TABLES}/measured_binodal.csv"] * Setting(**SETTING).small_box,
+        binodal=[f"{TABLES}/measured_binodal.csv"] * Study(**STUDY).small_box,
     output:
         points=report(
             f"{TABLES}/state_points.csv",
@@ -77,7 +77,7 @@ rule k_estimates:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         thresholds=CONFIG["analysis"],
         loops=CONFIG["theory"]["loops"],
     script:
@@ -105,7 +105,7 @@ rule binodal_comparison:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
         k=CONFIG["theory"]["k"],
         loops=CONFIG["theory"]["loops"],
     script:
@@ -134,7 +134,7 @@ rule claims:
     conda:
         ENV
     params:
-        setting=SETTING,
+        study=STUDY,
     script:
         "../scripts/claims.py"
 

@@ -1,10 +1,10 @@
 from vitriblend.execution.logs import logged
 from vitriblend.figures.binodal import binodal
 from vitriblend.figures.style import save
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.files import read_named
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params
-    figure = binodal(**tables, setting=Setting(**params.setting), k=params.k)
+    figure = binodal(**tables, study=Study(**params.study), k=params.k)
     save(figure, snakemake.output)

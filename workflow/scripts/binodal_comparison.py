@@ -1,12 +1,10 @@
 from vitriblend.execution.logs import logged
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.binodals import binodal_comparison, lines_at_measured_k
 from vitriblend.tables.files import read_named, write
 
 with logged(snakemake.log[0]):
     tables, params, output = read_named(snakemake.input), snakemake.params, snakemake.output
-    setting = Setting(**params.setting)
-    write(
-        binodal_comparison(**tables, setting=setting, k=params.k, loops=params.loops), output.table
-    )
-    write(lines_at_measured_k(tables["summary"], setting, params.loops), output.lines)
+    study = Study(**params.study)
+    write(binodal_comparison(**tables, study=study, k=params.k, loops=params.loops), output.table)
+    write(lines_at_measured_k(tables["summary"], study, params.loops), output.lines)

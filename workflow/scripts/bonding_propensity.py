@@ -1,10 +1,10 @@
 from vitriblend.execution.logs import logged
 from vitriblend.figures.bonding_propensity import bonding_propensity
 from vitriblend.figures.style import save
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.files import read_named
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params
-    figure = bonding_propensity(**tables, setting=Setting(**params.setting))
+    figure = bonding_propensity(**tables, study=Study(**params.study))
     save(figure, snakemake.output)

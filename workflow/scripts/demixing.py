@@ -1,10 +1,10 @@
 from vitriblend.execution.logs import logged
 from vitriblend.figures.demixing import animate, demixing
 from vitriblend.figures.style import save
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.files import read_named
 
 with logged(snakemake.log[0]):
-    tables, setting = read_named(snakemake.input), Setting(**snakemake.params.setting)
-    save(demixing(**tables, setting=setting), snakemake.output[:2])
-    animate(tables["beads"], setting, snakemake.output.animation)
+    tables, study = read_named(snakemake.input), Study(**snakemake.params.study)
+    save(demixing(**tables, study=study), snakemake.output[:2])
+    animate(tables["beads"], study, snakemake.output.animation)

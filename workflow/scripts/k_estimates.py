@@ -1,5 +1,5 @@
 from vitriblend.execution.logs import logged
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables import fit
 from vitriblend.tables.bonding import bonding_propensity, k_estimates
 from vitriblend.tables.files import read_named, write
@@ -7,11 +7,11 @@ from vitriblend.tables.verdicts import Thresholds
 
 with logged(snakemake.log[0]):
     tables, params, output = read_named(snakemake.input), snakemake.params, snakemake.output
-    setting, limits = Setting(**params.setting), Thresholds(**params.thresholds)
-    theory = fit.diagrams(setting, params.loops)
-    route, contradicted, choices = fit.fit_to_verdicts(tables["runs"], setting, limits, theory)
+    study, limits = Study(**params.study), Thresholds(**params.thresholds)
+    theory = fit.diagrams(study, params.loops)
+    route, contradicted, choices = fit.fit_to_verdicts(tables["runs"], study, limits, theory)
     fits = [route, fit.fit_to_tie_lines(tables["slabs"], theory)]
-    write(k_estimates(tables["points"], setting, fits, tables["summary"]), output.routes)
+    write(k_estimates(tables["points"], study, fits, tables["summary"]), output.routes)
     write(bonding_propensity(tables["points"]), output.propensities)
     write(contradicted, output.fit)
     write(choices, output.choices)

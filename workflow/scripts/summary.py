@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from vitriblend.execution.logs import logged
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.files import read_named
 from vitriblend.tables.summary import summary_of
 
 with logged(snakemake.log[0]):
     tables, params = read_named(snakemake.input), snakemake.params
-    text = summary_of(tables, Setting(**params.setting), params.folder)
+    text = summary_of(tables, Study(**params.study), params.folder)
     Path(snakemake.output[0]).write_text(text, encoding="utf-8")

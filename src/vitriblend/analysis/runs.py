@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from vitriblend.analysis.frame import Frame
+from vitriblend.analysis.gathering import measure
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.series import measure
 from vitriblend.errors import InputError
 from vitriblend.storage.trajectory import Trajectory
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from vitriblend.analysis.blend import Blend
+from vitriblend.analysis.gathering import Gatherer
 from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Bonds, Record
 from vitriblend.analysis.readers.roles import MADE, listed
-from vitriblend.analysis.series import Series
 from vitriblend.errors import InputError
 
 __all__ = ["Survey", "averaged"]
@@ -26,7 +26,7 @@ def averaged(frames: int, skip: float) -> np.ndarray:
 
 
 class Survey:
-    """Measures positions and bonds one step at a time. The masks are those of `Series`."""
+    """Measures positions and bonds one step at a time. The masks are those of `Gatherer`."""
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class Survey:
         self._blend, self._measured, self._placed, self._linked = blend, measured, placed, linked
         self._links, self._bonds = links, blend.system.bonds
         self._relabelled = self._unit_checked = False
-        self._series = Series(measured, placed, linked, blend.frame)
+        self._gatherer = Gatherer(measured, placed, linked, blend.frame)
         self._fixed = not linked.any()  # the network is the system's own
         if self._fixed:
             blend.limits.see_network(blend.frame)
@@ -70,7 +70,7 @@ class Survey:
             limits.parted = max(limits.parted, self._blend.parted(positions.coordinates))
             if positions.types is not None:
                 limits.retyped |= not np.array_equal(positions.types, self._blend.system.types)
-        self._series.add(frame)
+        self._gatherer.add(frame)
 
     def _network(self, positions: Record | None, bonds: Record | None) -> Record | None:
         """A frame's record of bonds, with its cross-links marked, and its types if they matter."""
@@ -136,7 +136,7 @@ class Survey:
         """The measurement and its notes. Time is in steps or frames: no file has the timestep."""
         log = {"step": steps, "time": steps, "measured": self._measured}
         result, limits = self._blend.limits.applied(
-            self._series.result(log, {"time_unit": "step" if stepped else "frame"})
+            self._gatherer.result(log, {"time_unit": "step" if stepped else "frame"})
         )
         origin = str(bond_files[0]) if bond_files else self._blend.system.name
         notes = [

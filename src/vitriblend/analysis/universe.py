@@ -30,7 +30,7 @@ from vitriblend.analysis.readers.records import Bonds, Coordinates, Record, Syst
 from vitriblend.analysis.readers.roles import OTHER_WAYS, Types
 from vitriblend.analysis.readers.sources import sources_of
 from vitriblend.analysis.readers.stored import network_beside, stored_source
-from vitriblend.analysis.readers.text import kind_of
+from vitriblend.analysis.readers.text import format_of
 from vitriblend.analysis.readers.timeline import Cursor, Entry, Moment, Timeline
 from vitriblend.analysis.survey import Survey, averaged
 from vitriblend.errors import InputError
@@ -91,7 +91,7 @@ class BlendAnalysis(AnalysisBase):
         paths = [path for name in names if (path := Path(str(name))).is_file()]
         for path in paths:
             check_one_frame(path)
-        kinds = set(map(kind_of, paths))
+        kinds = set(map(format_of, paths))
         gsd = _Gsd(paths if kinds == {"gsd"} else [], len(self._trajectory))
         self._cell_of = gsd.cell_of
         system = _system(self._universe, self._types, bool(self._bond_files), gsd)
@@ -267,7 +267,7 @@ def _data_file(universe: Any, system: System) -> System | None:
     """
     path = Path(str(universe.filename))
     try:
-        data = read_data(path) if kind_of(path) == "data" else None
+        data = read_data(path) if format_of(path) == "data" else None
     except InputError:
         return None
 

@@ -10,10 +10,10 @@ from vitriblend.execution.costs import uses_kernel
 from vitriblend.model import LEAST_EDGE, MAX_CONVERSION, MOST_BEADS, Model
 from vitriblend.plan import Run
 from vitriblend.plan.grid import replica_counts
-from vitriblend.plan.kinds import KINDS, MIXED, SLAB, Box, Points
 from vitriblend.plan.listed import SECTIONS, FlowingBox, OpenBox
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import series_of
+from vitriblend.plan.series import MIXED, SERIES, SLAB, BoxSize, Points
 
 MAX_RUNS = 5_000
 MAX_FRAMES = 100_000  # of one stage
@@ -39,9 +39,9 @@ def problems(config: Config) -> Iterator[str]:
     if config["second_rate"]["points"] and config["method"] != "paper":
         yield "second_rate.points needs `method: paper`: the rate of the fast moves means nothing."
     yield from _blends(config["theory"]["blends"])
-    points: dict[Box, Points] = defaultdict(list)
-    for kind in KINDS.values():
-        points[kind.box] += kind.points(config)
+    points: dict[BoxSize, Points] = defaultdict(list)
+    for series in SERIES.values():
+        points[series.box] += series.points(config)
     for box in points:
         # One problem with a box's size recurs at many points: the first says enough.
         if problem := next(_contents(config, box, points[box]), None):
@@ -133,7 +133,9 @@ def _lengths(config: Config) -> Iterator[str]:
     stages = ("settle", "production") if config["method"] == "fast" else ("production",)
     every = ("sampling.frame_every", config["sampling"]["frame_every"])
     lengths = {f"stages.{name}.steps": (config["stages"][name]["steps"], *every) for name in stages}
-    for name in {kind.box.section for kind in KINDS.values() if kind.points(config)} - {"system"}:
+    for name in {series.box.section for series in SERIES.values() if series.points(config)} - {
+        "system"
+    }:
         section = config[name]
         own = (f"{name}.frame_every", section["frame_every"]) if "frame_every" in section else every
         for key in ("settle_steps", "production_steps"):
@@ -154,8 +156,8 @@ def _lengths(config: Config) -> Iterator[str]:
 
 def _regions(config: Config) -> Iterator[str]:
     for number, region in enumerate(config["regions"], 1):
-        if unknown := [name for name in series_of(region) if name not in KINDS]:
-            known = ", ".join(KINDS)
+        if unknown := [name for name in series_of(region) if name not in SERIES]:
+            known = ", ".join(SERIES)
             yield f"regions, entry {number}: series has {unknown[0]!r}, not one of {known}."
     counts = replica_counts(config)
     mixed = {(phi, p) for (name, phi, p), count in counts.items() if count and name == MIXED.name}
@@ -184,7 +186,7 @@ def _blends(entries: list[Config]) -> Iterator[str]:
             yield f"theory.blends, entry {number} ({name}): {error}"
 
 
-def _contents(config: Config, box: Box, points: Points) -> Iterator[str]:
+def _contents(config: Config, box: BoxSize, points: Points) -> Iterator[str]:
     model, section = box.model(config), config[box.section]
     for phi, p in points:
         size = f"{box.section}.chains of {section['chains']:,}"

@@ -1,6 +1,6 @@
 """Config files: finding, reading and layering them."""
 
-import codecs
+import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,9 +27,8 @@ def read(path: Path) -> dict[str, Any]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read the config {path}: {error.strerror}.") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # A legacy code page is harmless in a comment; in a key or a value the schema refuses it.
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    text = data.decode(json.detect_encoding(data), "replace")
     try:
         content = _parse(text)
     except MarkedYAMLError as error:

@@ -1,18 +1,19 @@
 """The progress of a run: one bar in a terminal, and a few plain lines elsewhere.
 
-Snakemake's logger plugins count jobs, whose costs here differ a thousandfold, and they do not see
-what the jobs themselves print. So all of that is sent to a file, and this shows what matters.
+It follows the events of Snakemake's logger, and weighs each job by its cost, since those differ a
+thousandfold. All that Snakemake and the jobs print is sent to a file.
 """
 
+import atexit
 import logging
 import os
 import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
@@ -27,7 +28,7 @@ _STREAMS = (1, 2)
 
 
 class Display(outcome.Outcome):
-    """While it is entered, the process and its jobs print to `logs/run.log`."""
+    """While it is open, the process and its jobs print to `logs/run.log`."""
 
     def __init__(
         self, results: str, cost: Callable[["Step"], float], logger: logging.Logger
@@ -36,16 +37,16 @@ class Display(outcome.Outcome):
         self._log = Path(results, "logs", "run.log")
         self.printed_to = str(self._log)
         self._cost, self._logger = cost, logger
-        self._costs: dict[Step, float] = {}  # in estimated seconds
-        self._running: dict[Step, float] = {}  # since when
-        self._done: set[Step] = set()
+        self._costs: dict[int, float] = {}  # in estimated seconds, by job
+        self._running: dict[int, float] = {}  # since when
+        self._done: set[int] = set()
         self._spent = self._earned = 60.0  # actual and estimated seconds of the finished jobs
         self._unsaid: deque[tuple[float, str]] = deque()  # failures, each with when it is due
-        self._closing = ""
+        self._closing, self._saved = "", list[int]()
         self._over = threading.Event()
         self._ticker = threading.Thread(target=self._tick, daemon=True)
 
-    def __enter__(self) -> Self:
+    def open(self) -> None:
         # From Python 3.14, tqdm's own lock starts a process, and the run prints warnings of it.
         tqdm.set_lock(threading.RLock())
         self._log.parent.mkdir(parents=True, exist_ok=True)
@@ -54,9 +55,12 @@ class Display(outcome.Outcome):
         with self._log.open("a") as log:
             self._redirect([log.fileno()] * 2)
         self._logger.addHandler(self)
-        return self
+        atexit.register(self.shut)
 
-    def __exit__(self, *_: object) -> None:
+    def shut(self) -> None:
+        """Give the terminal back, if it was taken."""
+        if not self._saved:
+            return
         self._logger.removeHandler(self)
         self._over.set()
         if self._ticker.ident:
@@ -70,23 +74,15 @@ class Display(outcome.Outcome):
             self._say(f"{ending}. {len(self._done)} of {len(self._costs)} jobs are done, and kept.")
         if self._costs:
             self._say(f"The full log: {self._log}")
-        for descriptor in self._saved:
-            os.close(descriptor)
+        while self._saved:
+            os.close(self._saved.pop())
         self._out.close()
 
-    def begin(self, steps: Iterable["Step"]) -> None:
-        self._costs = {step: self._cost(step) for step in steps}
+    def begin(self, steps: Mapping[int, "Step"]) -> None:
+        self._costs = {job: self._cost(step) for job, step in steps.items()}
         if self._costs:
             self._say(f"Running {len(self._costs)} jobs. After a stop, the same command goes on.")
             self._ticker.start()
-
-    def starting(self, step: "Step") -> None:
-        self._running[step] = time.monotonic()
-
-    def finished(self, step: "Step") -> None:
-        self._spent += time.monotonic() - self._running.pop(step)
-        self._earned += self._costs.setdefault(step, self._cost(step))
-        self._done.add(step)
 
     def close_with(self, text: str) -> None:
         super().close_with(text)  # into the log
@@ -101,8 +97,14 @@ class Display(outcome.Outcome):
 
     def emit(self, record: logging.LogRecord) -> None:
         super().emit(record)
-        message = record.getMessage().strip()
-        if getattr(record, "event", None) == "job_error" or outcome.FROM_A_COMMAND.search(message):
+        message, event = record.getMessage().strip(), getattr(record, "event", None)
+        if event == "job_info" and vars(record)["jobid"] in self._costs:
+            self._running[vars(record)["jobid"]] = time.monotonic()
+        elif event == "job_finished" and (job := vars(record)["job_id"]) in self._running:
+            self._spent += time.monotonic() - self._running.pop(job)
+            self._earned += self._costs[job]
+            self._done.add(job)
+        elif event == "job_error" or outcome.FROM_A_COMMAND.search(message):
             pass  # `failed` tells of it, without the long command
         elif record.levelno >= logging.WARNING or message.startswith("Nothing to be done"):
             self._say(message)
@@ -112,8 +114,8 @@ class Display(outcome.Outcome):
         now, pace = time.monotonic(), self._earned / self._spent
         done = sum(self._costs[step] for step in self._done.copy())
         for step, since in self._running.copy().items():
-            done += min((now - since) * pace, 0.95 * self._costs.get(step, 0))
-        return done / sum(self._costs.copy().values())
+            done += min((now - since) * pace, 0.95 * self._costs[step])
+        return done / sum(self._costs.values())
 
     def _tick(self) -> None:
         began, share, printed, last = time.monotonic(), 0.0, 0, time.monotonic()

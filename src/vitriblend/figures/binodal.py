@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
 from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.small_box import outline
 
 _AT_MEASURED_K: panels.Look = {"color": style.BLUE, "linestyle": "-.", "linewidth": 1.1}
@@ -23,15 +23,15 @@ def binodal(
     slabs: pd.DataFrame,
     theory: pd.DataFrame,
     measured: pd.DataFrame,
-    setting: Setting,
+    study: Study,
     k: float,
 ) -> Figure:
     """`theory` has the theory's lines at `k`, and `measured` those at the small boxes' k."""
     ends = [fixed.p_dilute, isobaric.p_dilute, slabs.p_dilute]
     ends += [lines.p[lines.curve == "binodal"] for lines in (theory, measured)]
     lowest = min((p for column in ends for p in column.dropna()), default=0)
-    setting = replace(setting, departures="")  # these runs use the fast method, whatever the grid's
-    figure, axes = phase_plane(setting, "two phases above each line", max(lowest - 0.05, 0))
+    study = replace(study, departures="")  # these runs use the fast method, whatever the grid's
+    figure, axes = phase_plane(study, "two phases above each line", max(lowest - 0.05, 0))
     boxes = _band(axes, fixed, style.GREEN, "small boxes, fixed density")
     boxes += _band(axes, isobaric, style.ORANGE, "small boxes, fixed pressure")
     predicted = theory_lines(axes, theory, ["binodal"], label=f"$k$ = {k:g}")

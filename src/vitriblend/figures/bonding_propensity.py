@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.plan.setting import FITTED_K, FITTED_K_ERR, Setting
+from vitriblend.plan.study import FITTED_K, FITTED_K_ERR, Study
 
 _TITLES = {"nearest": "Nearest-neighbour loops", "same_chain": "All same-chain loops"}
 _ROUTES = {
@@ -27,14 +27,12 @@ _MISSING: panels.Look = {"va": "center", "size": "small", "color": style.GREY}
 _PAPER: panels.Look = {"color": "0.88", "linewidth": 0}
 
 
-def bonding_propensity(
-    propensities: pd.DataFrame, routes: pd.DataFrame, setting: Setting
-) -> Figure:
+def bonding_propensity(propensities: pd.DataFrame, routes: pd.DataFrame, study: Study) -> Figure:
     figure = style.new_figure(style.PAGE, 3.0)
     *grid, overview = figure.subplots(1, 3, width_ratios=(1, 1, 0.75))
     grid[1].sharey(grid[0])
     grid[1].tick_params(labelleft=False)
-    panels.head(figure, panels.box_and_method(setting), setting)
+    panels.head(figure, panels.box_and_method(study), study)
     colours = panels.colour_scale(figure, grid, propensities.phi, panels.FRACTION)
     routes = routes.set_index("route")
     for axes, (route, title) in zip(grid, _TITLES.items(), strict=True):
@@ -53,7 +51,7 @@ def bonding_propensity(
         panels.key("borderline or separated", marker="x", **dot),
         panels.key("not equilibrated", marker="o", mfc="white", **dot),
     ]
-    if setting.papers_blend:
+    if study.papers_blend:
         overview.axvspan(FITTED_K - FITTED_K_ERR, FITTED_K + FITTED_K_ERR, **_PAPER)
         entries.append(Patch(label="the paper's fit", **_PAPER))
     panels.legend_below(figure, entries, most_columns=5)

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
 from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables import small_box
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE, can_demix
 
@@ -24,16 +24,16 @@ def comparison(
     points: pd.DataFrame,
     gel: pd.DataFrame,
     theory: pd.DataFrame,
-    setting: Setting,
+    study: Study,
     k: float,
     isobaric: pd.DataFrame | None = None,
 ) -> Figure:
-    note = panels.box_and_method(setting)
+    note = panels.box_and_method(study)
     if (points.verdict_from == small_box.SOURCE).any():
         note += "\nToo small to demix: judged by its measured binodal"
     elif (points.borderline_because == small_box.TOO_SMALL).any():
         note += "\nToo small to demix, and no binodal was measured"
-    figure, axes = phase_plane(setting, note, 0)
+    figure, axes = phase_plane(study, note, 0)
     spacing = figure.get_figwidth() / max(points.p.nunique(), points.phi.nunique())
     size = min(5, 21 * spacing)  # in points
     simulated = _verdicts(axes, points, size) + _gel_band(axes, gel)

@@ -10,7 +10,7 @@ from PIL import Image
 
 from vitriblend.figures import panels, style
 from vitriblend.figures.snapshots import bead_keys, draw_beads
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 
 _CURVES: dict[str, panels.Look] = {
     "start": {"color": style.GREY, "linestyle": "--", "linewidth": 1},
@@ -19,7 +19,7 @@ _CURVES: dict[str, panels.Look] = {
 _PICTURE_MS, _PAUSE_MS, _DPI, _COLOURS = 160, 1500, 130, 16
 
 
-def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, setting: Setting) -> Figure:
+def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, study: Study) -> Figure:
     """A long box is drawn in a column above its profile, and a cubic one in a row beside it."""
     first, *_, last = (cut for _, cut in beads.groupby("time"))
     shape = first.height.iloc[0] / first.width.iloc[0]
@@ -32,27 +32,27 @@ def demixing(beads: pd.DataFrame, profiles: pd.DataFrame, setting: Setting) -> F
         *boxes, plot = figure.subplots(1, 3)
         gap = "\n"  # a third of the page is too narrow for a title of one line
     for axes, cut, moment in zip(boxes, (first, last), ("Mixed start", "End"), strict=True):
-        _picture(axes, cut, f"{moment}:{gap}{_caption(cut, setting)}")
+        _picture(axes, cut, f"{moment}:{gap}{_caption(cut, study)}")
     for moment, rows in profiles.groupby("moment"):
         plot.plot(rows.x, rows.local_phi, **_CURVES[str(moment)])
     plot.set(xlim=(0, first.width.iloc[0]), ylim=(0, 1), xlabel=r"Position ($\sigma$)")
     plot.set_ylabel(r"Local $\phi$")
-    panels.head(figure, rf"$\phi$ = {first.phi.iloc[0]:g}, {setting.method} method", setting)
+    panels.head(figure, rf"$\phi$ = {first.phi.iloc[0]:g}, {study.method} method", study)
     curves = [panels.key(moment, **look) for moment, look in _CURVES.items()]
     panels.legend_below(figure, [*bead_keys(), *curves], most_columns=5)
     return figure
 
 
-def animate(beads: pd.DataFrame, setting: Setting, path: str | Path) -> None:
+def animate(beads: pd.DataFrame, study: Study, path: str | Path) -> None:
     """Write the slices as a looping GIF that pauses on its first and last pictures."""
     figure = style.new_figure(4.4, 0.6 + min(4.3 * beads.height.iloc[0] / beads.width.iloc[0], 3))
     figure.set_dpi(_DPI)
     canvas, axes, pictures = FigureCanvasAgg(figure), figure.subplots(), []
-    panels.head(figure, "", setting)
+    panels.head(figure, "", study)
     panels.legend_below(figure, bead_keys())
     for _, cut in beads.groupby("time"):
         axes.clear()
-        _picture(axes, cut, _caption(cut, setting))
+        _picture(axes, cut, _caption(cut, study))
         axes.set_axis_off()
         canvas.draw()
         figure.set_layout_engine("none")  # so that the box stands still
@@ -70,6 +70,6 @@ def _picture(axes: Axes, cut: pd.DataFrame, title: str) -> None:
     axes.set_yticks([])
 
 
-def _caption(cut: pd.DataFrame, setting: Setting) -> str:
-    clock = "sampling time" if setting.method == "fast" else "time"
+def _caption(cut: pd.DataFrame, study: Study) -> str:
+    clock = "sampling time" if study.method == "fast" else "time"
     return rf"$p$ = {cut.p.iloc[0]:g}, {clock} {cut.time.iloc[0]:,.0f}$\,\tau$"

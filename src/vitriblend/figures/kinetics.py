@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
 from vitriblend.figures.snapshots import draw_beads
-from vitriblend.plan.kinds import MIXED
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.series import MIXED
+from vitriblend.plan.study import Study
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE)
 _SHOWN_AT = (0, 0.1, 0.35, 1)  # of the run
@@ -26,7 +26,7 @@ def kinetics(
     series: pd.DataFrame,
     structure: pd.DataFrame,
     growth: pd.DataFrame,
-    setting: Setting,
+    study: Study,
 ) -> Figure:
     """Draw the state point of `beads` in every panel.
 
@@ -35,7 +35,7 @@ def kinetics(
     figure = style.new_figure(style.PAGE, 4.9)
     top, bottom = figure.subfigures(2, 1, height_ratios=(2, 2.9), squeeze=False).ravel()
     phi, p = beads.phi.iloc[-1], beads.p.iloc[-1]
-    panels.head(figure, panels.box_and_method(setting), setting)
+    panels.head(figure, panels.box_and_method(study), study)
     times = beads.time.unique()
     for axes, share in zip(top.subplots(1, len(_SHOWN_AT)), _SHOWN_AT, strict=True):
         time = times[np.abs(times - share * times[-1]).argmin()]
@@ -67,9 +67,9 @@ def kinetics(
             keys.append(panels.key(label, **look))
     keys += _goals(variance, growth, dict(zip(points, _COLOURS, strict=False)))
     size.sharex(variance)
-    size.set(xlabel=panels.time_label(setting), ylabel=r"Domain size ($\sigma$)")
+    size.set(xlabel=panels.time_label(study), ylabel=r"Domain size ($\sigma$)")
     variance.set(
-        xscale="log", xlabel=panels.time_label(setting), ylabel="Variance of subdomain counts"
+        xscale="log", xlabel=panels.time_label(study), ylabel="Variance of subdomain counts"
     )
     panels.legend_below(figure, keys, most_columns=3)
     return figure

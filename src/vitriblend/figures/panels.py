@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from vitriblend.figures import style
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.curves import nearest
 
 Look = dict[str, Any]  # keywords for matplotlib
@@ -26,19 +26,19 @@ WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
 
 
-def box_and_method(setting: Setting) -> str:
-    return f"{setting.chains} chains, $L$ = {setting.side:.1f}$\\,\\sigma$, {setting.method} method"
+def box_and_method(study: Study) -> str:
+    return f"{study.chains} chains, $L$ = {study.side:.1f}$\\,\\sigma$, {study.method} method"
 
 
-def head(figure: Figure, title: str, setting: Setting) -> None:
+def head(figure: Figure, title: str, study: Study) -> None:
     """Head a figure with its title, and below it any departures from the paper's protocol."""
-    if lines := list(filter(None, [title, setting.departures])):
+    if lines := list(filter(None, [title, study.departures])):
         figure.suptitle("\n".join(lines), color=style.GREY, wrap=True)
 
 
-def time_label(setting: Setting) -> str:
+def time_label(study: Study) -> str:
     """The moves of `fast` are unphysical, so its clock says nothing of kinetics."""
-    return r"Sampling time ($\tau$)" if setting.method == "fast" else r"Time ($\tau$)"
+    return r"Sampling time ($\tau$)" if study.method == "fast" else r"Time ($\tau$)"
 
 
 def compositions(table: pd.DataFrame, every: bool) -> list[float]:
@@ -46,7 +46,7 @@ def compositions(table: pd.DataFrame, every: bool) -> list[float]:
     return sorted(table.phi.unique()) if every else [nearest(table.phi, MAIN_PHI)]
 
 
-def panel_figure(count: int, setting: Setting, *, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+def panel_figure(count: int, study: Study, *, sharey: bool = True) -> tuple[Figure, list[Axes]]:
     """One panel in a column's width, or several in rows across a page."""
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
@@ -57,7 +57,7 @@ def panel_figure(count: int, setting: Setting, *, sharey: bool = True) -> tuple[
     grid = figure.subplots(rows, columns, sharey=sharey, squeeze=False).ravel()
     for spare in grid[count:]:
         spare.remove()
-    head(figure, box_and_method(setting), setting)
+    head(figure, box_and_method(study), study)
     return figure, list(grid[:count])
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 
 _CURVES = {  # label, colour, marker
     "rmw": ("RMW (right axis)", "black", "o"),
@@ -22,10 +22,10 @@ _GEL_POINTS = {  # label, colour, dashes
 }
 
 
-def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, setting: Setting, every: bool) -> Figure:
+def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, study: Study, every: bool) -> Figure:
     phis = panels.compositions(clusters, every)
     clusters, gel = clusters[clusters.phi.isin(phis)], gel.set_index("phi")
-    figure, grid = panels.panel_figure(len(phis), setting)
+    figure, grid = panels.panel_figure(len(phis), study)
     figure.set_figheight(1.08 * figure.get_figheight())  # for the long legend
     for phi, (axes, rows) in zip(phis, panels.by_composition(clusters, phis, grid), strict=True):
         right = axes.twinx()

@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 
 
-def phase_plane(setting: Setting, note: str, lowest_p: float) -> tuple[Figure, Axes]:
+def phase_plane(study: Study, note: str, lowest_p: float) -> tuple[Figure, Axes]:
     figure = style.new_figure(style.COLUMN, 4.6)
     axes = figure.subplots()
     axes.set(xlim=(0, 1), ylim=(lowest_p, 1), xlabel=panels.FRACTION, ylabel=panels.CONVERSION)
-    model = f"$N$ = {setting.chain_length}, $M$ = {setting.matrix_length}"
-    model += f", $s$ = {len(setting.stickers)}"
-    if setting.stiffness:
-        model += rf", $\kappa$ = {setting.stiffness:g}"
-    panels.head(figure, f"{model}\n{note}", setting)
+    model = f"$N$ = {study.chain_length}, $M$ = {study.matrix_length}"
+    model += f", $s$ = {len(study.stickers)}"
+    if study.stiffness:
+        model += rf", $\kappa$ = {study.stiffness:g}"
+    panels.head(figure, f"{model}\n{note}", study)
     return figure, axes
 
 

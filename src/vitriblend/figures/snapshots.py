@@ -9,7 +9,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 from vitriblend.figures import panels, style
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables import small_box
 
 _BEADS = {
@@ -19,13 +19,13 @@ _BEADS = {
 }
 
 
-def snapshots(beads: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
+def snapshots(beads: pd.DataFrame, points: pd.DataFrame, study: Study) -> Figure:
     """A row for each phi of the table and a column for each p. Beads are drawn 1 sigma wide."""
     rows, columns = beads.phi.nunique(), beads.p.nunique()
     width = style.PAGE if columns > 2 else style.COLUMN
     figure = style.new_figure(width, 0.8 + ((width - 0.6) / columns + 0.25) * rows)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    panels.head(figure, f"{panels.box_and_method(setting)}, mixed start", setting)
+    panels.head(figure, f"{panels.box_and_method(study)}, mixed start", study)
     states = points.set_index(["phi", "p"])
     places = product(sorted(beads.phi.unique()), sorted(beads.p.unique()))
     for axes, (phi, p) in zip(grid, places, strict=True):

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
-from vitriblend.plan.kinds import DEMIXING_RUN
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.series import DEMIXING_RUN
+from vitriblend.plan.study import Study
 from vitriblend.tables.state_points import of_mixed_start
 from vitriblend.tables.verdicts import Thresholds
 
@@ -19,7 +19,7 @@ _TIME_COLOURS = (style.SKY, style.GREEN, style.ORANGE, "black")
 _DOTTED: panels.Look = {"color": "black", "linestyle": ":", "linewidth": 0.8}
 
 
-def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
+def distribution(histograms: pd.DataFrame, points: pd.DataFrame, study: Study) -> Figure:
     """Vitrimer beads per subdomain at four times.
 
     It shows the demixing run if there is one, and else the highest p, with a panel for each start.
@@ -28,17 +28,17 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
     if len(shown):
         phi, p = shown.phi.iloc[0], shown.p.iloc[0]
         title = f"The long box, from a mixed start\n$\\phi$ = {phi:g}, raised to $p$ = {p:g}"
-        setting = replace(setting, method="fast", departures="")  # whatever the grid's method
+        study = replace(study, method="fast", departures="")  # whatever the grid's method
     else:
         (phi,) = panels.compositions(points, every=False)
         p = points.p[points.phi == phi].max()
         (verdict,) = points.verdict[(points.phi == phi) & (points.p == p)]
         shown = histograms[(histograms.phi == phi) & (histograms.p == p)]
-        title = f"{panels.box_and_method(setting)}\n$\\phi$ = {phi:g}, $p$ = {p:g}: {verdict}"
+        title = f"{panels.box_and_method(study)}\n$\\phi$ = {phi:g}, $p$ = {p:g}: {verdict}"
     starts = shown.groupby("start")
     figure = style.new_figure(style.COLUMN, 0.9 + 1.9 * len(starts))
     grid = figure.subplots(len(starts), sharex=True, squeeze=False).ravel()
-    panels.head(figure, title, setting)
+    panels.head(figure, title, study)
     for axes, (start, rows) in zip(grid, starts, strict=True):
         mean = rows[rows.time.isna()]
         axes.fill_between(mean.beads, mean.probability, color="0.85", linewidth=0)
@@ -46,7 +46,7 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
         for colour, (time, frame) in zip(_TIME_COLOURS[-len(frames) :], frames, strict=True):
             axes.plot(frame.beads, frame.probability, color=colour, lw=1, label=f"{time:,.0f}")
         axes.legend(
-            title=panels.time_label(setting).replace(" time", "\ntime"),
+            title=panels.time_label(study).replace(" time", "\ntime"),
             loc="upper left",
             bbox_to_anchor=(1, 1),
             handlelength=1.2,
@@ -67,12 +67,12 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, setting: Settin
 
 
 def spatial_correlation(
-    curves: pd.DataFrame, points: pd.DataFrame, setting: Setting, limits: Thresholds, every: bool
+    curves: pd.DataFrame, points: pd.DataFrame, study: Study, limits: Thresholds, every: bool
 ) -> Figure:
     """The correlation of local composition, in the runs that began mixed."""
     phis = panels.compositions(points, every)
     curves = of_mixed_start(curves[curves.phi.isin(phis)], points)
-    figure, grid = panels.panel_figure(len(phis), setting)
+    figure, grid = panels.panel_figure(len(phis), study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     for axes, rows in panels.by_composition(curves, phis, grid):
         axes.axhline(0, color="0.8", linewidth=0.5)
@@ -81,25 +81,25 @@ def spatial_correlation(
             axes.fill_between(r, mean - error, mean + error, color=colours[p], alpha=0.2, lw=0)
             dashes = "-" if curve.equilibrated.all() else panels.UNSETTLED
             axes.plot(r, mean, color=colours[p], linestyle=dashes, linewidth=1)
-        end = np.fmax(curves.distance.max(), setting.side / 2)
+        end = np.fmax(curves.distance.max(), study.side / 2)
         if (rows.phi == 1).all():
             panels.one_component(axes)
-        elif not setting.small_box:
-            axes.plot([setting.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
+        elif not study.small_box:
+            axes.plot([study.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
         axes.set_xlim(0, end)
     panels.label_edges(grid, r"Distance $r$ ($\sigma$)", "Composition correlation")
     threshold = panels.key(r"threshold, for $r \geq L/2$", **_DOTTED)
     mixed = panels.key("from a mixed start", linewidth=1)
     panels.legend_below(
-        figure, [mixed, *[threshold] * (not setting.small_box), *_unsettled_key(curves)]
+        figure, [mixed, *[threshold] * (not study.small_box), *_unsettled_key(curves)]
     )
     return figure
 
 
-def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, setting: Setting) -> Figure:
+def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, study: Study) -> Figure:
     """S(q) at one phi, from the mixed start, with the mean field's value on the axis q = 0."""
     phis = panels.compositions(points, every=False)
-    figure, grid = panels.panel_figure(1, setting)
+    figure, grid = panels.panel_figure(1, study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     diamond: panels.Look = {"marker": "D", "markersize": 3.5, "linestyle": "none"}
     for axes, rows in panels.by_composition(of_mixed_start(curves, points), phis, grid):
@@ -117,7 +117,7 @@ def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, setting: Settin
 
 
 def density_variance(
-    series: pd.DataFrame, points: pd.DataFrame, setting: Setting, limits: Thresholds, every: bool
+    series: pd.DataFrame, points: pd.DataFrame, study: Study, limits: Thresholds, every: bool
 ) -> Figure:
     """The variance of vitrimer density over its first value, in the first mixed-start replica.
 
@@ -125,9 +125,9 @@ def density_variance(
     """
     phis = panels.compositions(points, every)
     series = of_mixed_start(series[series.phi.isin(phis) & (series.replica == 1)], points)
-    literal = setting.method == "paper"
+    literal = study.method == "paper"
     series = series.assign(ratio=series.variance_ratio if literal else series.ladder_ratio)
-    figure, grid = panels.panel_figure(len(phis), setting)
+    figure, grid = panels.panel_figure(len(phis), study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     for axes, rows in panels.by_composition(series, phis, grid):
         for p, run in rows.groupby("p"):
@@ -146,7 +146,7 @@ def density_variance(
         if series.ratio.max() > 10:
             panels.log_y(axes)
     reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
-    panels.label_edges(grid, panels.time_label(setting), f"Variance / {reference}")
+    panels.label_edges(grid, panels.time_label(study), f"Variance / {reference}")
     entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
     entries += [panels.key("thresholds", **_DOTTED)] * literal + _unsettled_key(series)
     if series.settling.any():

@@ -3,24 +3,20 @@
 from dataclasses import dataclass, field
 
 from vitriblend.model import Model
-from vitriblend.plan.kinds import KINDS, MIXED, Kind
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import effort
+from vitriblend.plan.series import MIXED, SERIES
 
 
 @dataclass(frozen=True)
 class Run:
-    """One trajectory. Its series is the name of its kind."""
+    """One trajectory, of the series with this name."""
 
     series: str
     phi: float
     p: float
     replica: int
     model: Model = field(default_factory=Model)
-
-    @property
-    def kind(self) -> Kind:
-        return KINDS[self.series]
 
     @property
     def label(self) -> str:
@@ -32,7 +28,7 @@ def runs(config: Config) -> list[Run]:
     if config["open_boxes"] or config["dynamics"]:
         return []
     counts = replica_counts(config)
-    models = {name: kind.box.model(config) for name, kind in KINDS.items()}
+    models = {name: series.box.model(config) for name, series in SERIES.items()}
     return [
         Run(*point, replica, models[point[0]])
         for replica in range(1, max(counts.values()) + 1)
@@ -42,14 +38,14 @@ def runs(config: Config) -> list[Run]:
 
 
 def replica_counts(config: Config) -> dict[tuple[str, float, float], int]:
-    """The number of runs of each kind, phi and p."""
-    points = [(name, *point) for name, kind in KINDS.items() for point in kind.points(config)]
+    """The number of runs of each series, phi and p."""
+    points = [(name, *point) for name, series in SERIES.items() for point in series.points(config)]
     return {point: effort(config, *point).replicas for point in points}
 
 
 def followed_runs(config: Config) -> list[Run]:
     """The mixed-start runs that lead to the highest p, at the phi nearest `demixing.phi`."""
-    mixed = [run for run in runs(config) if run.kind == MIXED and run.replica == 1]
+    mixed = [run for run in runs(config) if run.series == MIXED.name and run.replica == 1]
     phi = min(mixed, key=lambda run: round(abs(run.phi - config["demixing"]["phi"]), 9)).phi
     sweep = [run for run in mixed if run.phi == phi]
     return sweep if config["method"] == "fast" else sweep[-1:]

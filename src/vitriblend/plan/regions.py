@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from vitriblend.plan.kinds import MAIN, in_box
 from vitriblend.plan.protocol import Config
+from vitriblend.plan.series import MAIN, in_box
 
 
 @dataclass(frozen=True)

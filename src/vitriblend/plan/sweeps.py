@@ -16,10 +16,10 @@ from typing import Any
 from vitriblend.plan.grid import Run, runs
 from vitriblend.plan.identity import later_fields, model_changes
 from vitriblend.plan.job import Job, Labels, Melt
-from vitriblend.plan.kinds import MAIN
 from vitriblend.plan.listed import listed_boxes
 from vitriblend.plan.protocol import Config, Protocol, Stage, derive_seed
 from vitriblend.plan.regions import effort
+from vitriblend.plan.series import MAIN, SERIES
 
 BELOW = "below it"  # suffix of the setting that lists the lower p in a job's sweep
 
@@ -28,7 +28,7 @@ def jobs(config: Config) -> dict[tuple[str, str], Job]:
     """Every job of the config, by rule and label, each after the one that it starts from."""
 
     def sweep(run: Run) -> object:
-        return run if run.kind.builds_on == "melt" else replace(run, p=0)
+        return run if SERIES[run.series].builds_on == "melt" else replace(run, p=0)
 
     groups = [_Sweep(config, list(members)).jobs() for _, members in groupby(runs(config), sweep)]
     groups += [box.jobs(config) for box in listed_boxes(config)]
@@ -40,11 +40,11 @@ class _Sweep:
 
     def __init__(self, config: Config, runs: list[Run]) -> None:
         self.config, self.runs = config, runs
-        self.kind, self.phi, self.replica = runs[0].kind, runs[0].phi, runs[0].replica
-        self.method = self.kind.method or config["method"]
+        self.series, self.phi, self.replica = SERIES[runs[0].series], runs[0].phi, runs[0].replica
+        self.method = self.series.method or config["method"]
         self.model, self.stages = runs[0].model, config["stages"]
-        self.section = config[self.kind.box.section]
-        self.on_grid = self.kind.box.section == MAIN.section  # so `stages` gives its lengths
+        self.section = config[self.series.box.section]
+        self.on_grid = self.series.box.section == MAIN.section  # so `stages` gives its lengths
         self.damping = self.section.get("damping")
         self.vitrimer, self.homopolymer = self.model.chain_counts(self.section["chains"], self.phi)
 
@@ -53,7 +53,7 @@ class _Sweep:
         yield from melt
         below = None
         for run in self.runs:
-            own = replace(run, series=self.kind.network_of or run.series)  # whose network it is
+            own = replace(run, series=self.series.network_of or run.series)  # whose network it is
             protocol, bonds = self._protocol(own.label), self.model.bond_count(self.vitrimer, run.p)
             cure = protocol.cure(bonds, self.stages["cure"]["max_steps"])
             if below is None:
@@ -61,12 +61,12 @@ class _Sweep:
                 permanent = protocol.permanent(self.stages["permanent"]["steps"])
                 start = self._job("permanent", own.label, cured, [permanent])
                 yield from (cured, start)
-            elif self.kind.builds_on == "cure":
+            elif self.series.builds_on == "cure":
                 start = self._job("cure", run.label, below, [cure])
                 yield start
             if self.method == "fast":
                 settle = self._exchange(protocol, run, "settle")
-                if self.kind.builds_on == "cure":
+                if self.series.builds_on == "cure":
                     below, start = start, self._job("settle", run.label, start, [settle])
                 else:
                     stages = [cure, settle] if below else [settle]
@@ -80,14 +80,14 @@ class _Sweep:
         return Protocol(self.config["seed"], self.method, label, checkpoint_every)
 
     def _melt(self) -> Iterator[Job]:
-        model, start = self.model, self.kind.start
+        model, start = self.model, self.series.start
         if model.can_relabel and self.method == "fast":  # so one melt serves every phi
             name, start = "any", "mixed"
             groups = [[self.vitrimer + self.homopolymer, model.chain_length]]
         else:
             name = f"phi{self.phi:.3f}-{start}"
             groups = [[self.vitrimer, model.chain_length], [self.homopolymer, model.matrix_length]]
-        label = f"melts/{self.kind.box.name}/{name}/replica{self.replica}"
+        label = f"melts/{self.series.box.name}/{name}/replica{self.replica}"
         seed = derive_seed(self.config["seed"], label, "build_melt")
         melt = Melt(groups, self.section.get("aspect", 1), start, seed)
         protocol, job = self._protocol(label), self._job("build_melt", label, None, [], melt=melt)
@@ -100,7 +100,7 @@ class _Sweep:
             yield job
 
     def _labels(self, run: Run) -> Labels:
-        start = self.kind.start if self.model.can_relabel else None
+        start = self.series.start if self.model.can_relabel else None
         return Labels(self.vitrimer, start, derive_seed(self.config["seed"], run.label, "labels"))
 
     def _exchange(self, protocol: Protocol, run: Run, name: str) -> Stage:
@@ -112,7 +112,7 @@ class _Sweep:
         stage = protocol.exchange(
             name,
             factor * steps,
-            every=self._value(self.kind.exchange_key),
+            every=self._value(self.series.exchange_key),
             umbrella=settings.get("umbrella", 0.0) if self.model.can_relabel else 0.0,
             frame_every=factor * self.section.get("frame_every", sampling["frame_every"]),
             min_steps=least and factor * least,
@@ -139,7 +139,7 @@ class _Sweep:
             settings[f"regions.{rule} at p = {run.p}"] = factor
         if source and source.label != label and "labels" not in parts and "run" not in parts:
             lower = takewhile(lambda run: run.label != label, self.runs)
-            settings[f"{self.kind.box.points_key}.p {BELOW}"] = [run.p for run in lower]
+            settings[f"{self.series.box.points_key}.p {BELOW}"] = [run.p for run in lower]
         beads = self.model.beads(self.section["chains"], self.phi)
         start, origin = (source.output, source.identity) if source else (None, None)
         own = (rule, label, self.model, self.method, beads, stages)
@@ -147,14 +147,14 @@ class _Sweep:
 
     def _keys(self, rule: str) -> list[str]:
         """The config keys that a job reads. They only explain a rerun; the identity decides it."""
-        section = self.kind.box.section
+        section = self.series.box.section
         if rule in ("settle", "production"):
             keys = [f"stages.{rule}.{key}" for key in self.config["stages"][rule]]
             if not self.on_grid:
                 keys = [f"{section}.{rule}_steps", *(k for k in keys if not k.endswith("steps"))]
             keys += [f"{section}.damping"] if self.damping else []
             frames = section if "frame_every" in self.section else "sampling"
-            return [*keys, f"{frames}.frame_every", self.kind.exchange_key, "sampling.tolerance"]
+            return [*keys, f"{frames}.frame_every", self.series.exchange_key, "sampling.tolerance"]
         melt = [f"system.{key}" for key in ("chain_length", "matrix_length", "density")]
         melt += [f"system.{key}" for key in later_fields(self.model)]
         melt += [f"{section}.{key}" for key in ("chains", "aspect") if key in self.section]

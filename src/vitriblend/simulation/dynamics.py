@@ -90,14 +90,14 @@ class Dynamics(Observer):
         sums, lengths, lags = self.sums, state.chain_lengths, self.every << np.arange(_DOUBLINGS)
         x = state.positions - state.positions.mean(axis=0, dtype=float)
         x = (x / state.box).astype(np.float32)  # so that a barostat moves nothing
-        species = {"vitrimer": state.vitrimer, "homopolymer": ~state.vitrimer}
+        members = {"vitrimer": state.vitrimer, "homopolymer": ~state.vitrimer}
 
         def add(name: str, place: int, summed: np.ndarray, lags: np.ndarray) -> None:
             """`summed` is over each chain's beads."""
-            for kind, chains in species.items():
+            for species, chains in members.items():
                 if chains.any():
                     mean = summed[chains].sum() / lengths[chains].sum()
-                    self._totals(f"{name}_{kind}", lags)[:, place] += (mean, 1)
+                    self._totals(f"{name}_{species}", lags)[:, place] += (mean, 1)
 
         def squares(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """Summed over each chain: those of its beads, and those of its centre."""

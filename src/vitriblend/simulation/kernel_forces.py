@@ -17,7 +17,7 @@ from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import barostat
 from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
 from vitriblend.simulation.engine import LONGEST_EDGE, SHORTEST_EDGE
-from vitriblend.simulation.kernels import bonds, correlations, forces, points, thermostats
+from vitriblend.simulation.kernels import bonds, correlations, forces, packing, thermostats
 from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.kernels.team import team_of
 from vitriblend.storage.state import State
@@ -47,7 +47,7 @@ class KernelForces(Coupling):
     ) -> None:
         super().__init__(lmp, comm, model, template)
         beads, self.team = len(template.positions), team_of(lmp.lib, threads)
-        self._list, self._built_at = NeighbourList(beads, self.team), points.empty_points(beads)
+        self._list, self._built_at = NeighbourList(beads, self.team), packing.empty_packed(beads)
         # The OPENMP package's integrator is the faster even on one thread. And LAMMPS does not
         # clear the forces, which the kernels overwrite, if a fix has the name of that package's.
         self._threaded = lmp.has_style("fix", "nve/omp")
@@ -144,7 +144,7 @@ class KernelForces(Coupling):
         self, target: np.ndarray, tensor: np.ndarray | None = None, energy: np.ndarray | None = None
     ) -> tuple[float, float]:
         near, laws = self._list, (self._height, self.model.stiffness or None)
-        beads = (near.points, near.joined, self.box, near.counts, near.table)
+        beads = (near.packed, near.joined, self.box, near.counts, near.table)
         return forces.melt_forces(self.team, *beads, *laws, target, tensor, energy)
 
     def _rescale_box(self, step: int) -> None:
@@ -161,13 +161,13 @@ class KernelForces(Coupling):
 
     def _update_list(self, step: int) -> None:
         near, checked, age = self._list, checks_lists(self.stage), step - self.steps.start
-        since = self._built_at if checked else points.NO_POINTS
-        approach = points.update(self.team, self._x, self.box, near.points, since)
+        since = self._built_at if checked else packing.NOTHING
+        approach = packing.update(self.team, self._x, self.box, near.packed, since)
         if math.isnan(approach):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
         if age == 0 or (approach > self._spare_skin if checked else age % REBUILD_EVERY == 0):
             near.build(self.box, WCA_CUTOFF + self._skin)
-            self._spare_skin, since[:] = self._skin, near.points[: len(since)]
+            self._spare_skin, since[:] = self._skin, near.packed[: len(since)]
 
     def gather(self, name: str) -> np.ndarray:
         values = self._x + self._images if name == "x" else self._array(name)

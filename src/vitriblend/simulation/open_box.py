@@ -26,7 +26,7 @@ APPROACH_SHARE = 0.15  # of the tuning's steps, in which a run is taken to its o
 SAMPLES = 3000  # of a run, at most
 
 
-class _Series(Observer):
+class _Recorder(Observer):
     def note(self, **values: Any) -> None:
         for key, value in values.items():
             self.sums[key] = np.append(
@@ -34,7 +34,7 @@ class _Series(Observer):
             )
 
 
-class _Contacts(_Series):
+class _Contacts(_Recorder):
     """In the plain melt: the pressure, and the summed exp(-u) of sites on one chain and on two."""
 
     def observe(self, now: Instant) -> None:
@@ -47,7 +47,7 @@ class _Contacts(_Series):
         self.note(pressure=now.pressure_tensor.trace() / 3)
 
 
-class _Counts(_Series):
+class _Counts(_Recorder):
     def observe(self, now: Instant) -> None:
         state = now.state
         self.note(bonded=state.vitrimer.sum(), bonds=len(state.crosslinks), volume=state.box.prod())

@@ -47,7 +47,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 def write(
     path: str | Path,
-    kind: str,
+    form: str,
     version: int,
     meta: Mapping[str, Any],
     arrays: Mapping[str, Any] | Iterable[tuple[str, Any]],
@@ -58,7 +58,7 @@ def write(
     Arrays whose names end in one of `plain` are not compressed: noisy floats compress slowly and
     hardly shrink.
     """
-    header = json.dumps({"format": f"vitriblend.{kind}", "version": version, "meta": dict(meta)})
+    header = json.dumps({"format": f"vitriblend.{form}", "version": version, "meta": dict(meta)})
     with (
         replacing(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -76,17 +76,17 @@ def write(
 
 @contextmanager
 def reading(
-    path: str | Path, kind: str, version: int
+    path: str | Path, form: str, version: int
 ) -> Iterator[tuple[dict[str, Any], Mapping[str, np.ndarray]]]:
     """Yield an archive's metadata and its arrays, which load as they are asked for."""
     try:
         with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as arrays:
             header = json.loads(str(arrays["header"]))
-            if header["format"] != f"vitriblend.{kind}":
-                raise InputError(f"{path} holds {header['format']}, not vitriblend.{kind}")
+            if header["format"] != f"vitriblend.{form}":
+                raise InputError(f"{path} holds {header['format']}, not vitriblend.{form}")
             if header["version"] > version:
                 raise InputError(
-                    f"{path} has {kind} format {header['version']}, and this vitriblend reads up "
+                    f"{path} has {form} format {header['version']}, and this vitriblend reads up "
                     f"to {version}: upgrade vitriblend"
                 )
             yield header["meta"], arrays
@@ -113,7 +113,7 @@ def reading(
         raise DamagedFileError(f"{path} is damaged: {error}") from error
 
 
-def read(path: str | Path, kind: str, version: int) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def read(path: str | Path, form: str, version: int) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """An archive's metadata and all of its arrays."""
-    with reading(path, kind, version) as (meta, arrays):
+    with reading(path, form, version) as (meta, arrays):
         return meta, {name: arrays[name] for name in arrays if name != "header"}

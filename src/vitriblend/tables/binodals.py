@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.theory import Blend, Phase, PhaseDiagram, tables
 from vitriblend.theory.phases import ENDS
 
@@ -24,7 +24,7 @@ def binodal_comparison(
     isobaric: pd.DataFrame,
     summary: pd.DataFrame,
     slabs: pd.DataFrame,
-    setting: Setting,
+    study: Study,
     k: float,
     loops: str,
 ) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def binodal_comparison(
     fitted = summary.iloc[0]
     propensities = {"theory": k, "theory_measured_k": fitted.k}
     diagrams = {
-        (source, value): PhaseDiagram(Blend.simulated(asdict(setting), value, loops))
+        (source, value): PhaseDiagram(Blend.simulated(asdict(study), value, loops))
         for source, value in propensities.items()
         if value >= 0  # a fit to thin data may give none, or a negative one
     }
@@ -68,10 +68,10 @@ def binodal_comparison(
     )
 
 
-def lines_at_measured_k(summary: pd.DataFrame, setting: Setting, loops: str) -> pd.DataFrame:
+def lines_at_measured_k(summary: pd.DataFrame, study: Study, loops: str) -> pd.DataFrame:
     """The theory's lines at the k of the small boxes, if they gave one."""
     k = summary.k.iloc[0]
-    rows = tables.lines(Blend.simulated(asdict(setting), k, loops)) if k >= 0 else []
+    rows = tables.lines(Blend.simulated(asdict(study), k, loops)) if k >= 0 else []
     return pd.DataFrame(rows, columns=tables.COLUMNS).assign(k=k)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.network import LOOP_RADIUS
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
@@ -42,36 +42,36 @@ def bonding_propensity(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def k_estimates(
-    points: pd.DataFrame, setting: Setting, fits: Sequence[Route], summary: pd.DataFrame
+    points: pd.DataFrame, study: Study, fits: Sequence[Route], summary: pd.DataFrame
 ) -> pd.DataFrame:
     """Every route. `summary` is the one row that sums up the small boxes' free energy."""
     stable = stable_points(points)
     routes = [
-        *_gaussian(setting),
+        *_gaussian(study),
         _from_loops("nearest", stable),
         _from_loops("same_chain", stable),
-        *_from_loop_probability(stable, setting),
+        *_from_loop_probability(stable, study),
         *fits,
         _from_chemical_potential(summary.iloc[0]),
     ]
     return pd.DataFrame(map(asdict, routes)).astype({"points": "Int64"})
 
 
-def _gaussian(setting: Setting) -> list[Route]:
-    if setting.stiffness:
+def _gaussian(study: Study) -> list[Route]:
+    if study.stiffness:
         note = "the formula takes each bead for a Kuhn segment, so it needs flexible chains"
         return [Route(route, note=note) for route in ("gaussian_bead", "gaussian_density")]
-    share = 1 / setting.density
-    lone = gaussian_k(setting.spacing, share, BEAD_VOLUME)
+    share = 1 / study.density
+    lone = gaussian_k(study.spacing, share, BEAD_VOLUME)
     return [
         Route(
             "gaussian_bead",
-            gaussian_k(setting.spacing, BEAD_VOLUME, BEAD_VOLUME),
+            gaussian_k(study.spacing, BEAD_VOLUME, BEAD_VOLUME),
             note="a formula, with site and Kuhn volumes both a bead's",
         ),
         Route(
             "gaussian_density",
-            gaussian_k(setting.spacing, share, share),
+            gaussian_k(study.spacing, share, share),
             note="a formula, with site and Kuhn volumes both 1/density; "
             f"{lone:.2f} if the Kuhn volume stays a bead's",
         ),
@@ -90,19 +90,19 @@ def _from_loops(route: str, stable: pd.DataFrame) -> Route:
     return Route(route, *pooled(known[column], known[f"{column}_err"]), len(known), note)
 
 
-def _from_loop_probability(stable: pd.DataFrame, setting: Setting) -> Iterator[Route]:
+def _from_loop_probability(stable: pd.DataFrame, study: Study) -> Iterator[Route]:
     """k = 4 P N / (s x): with the paper's x, and with the sites of the sphere that P counts in.
 
     The paper derives it for a bond volume of x sites, so only the second is consistent.
     """
     known = stable.dropna(subset="loop_probability")
     probability, error = pooled(known.loop_probability, known.loop_probability_err)
-    in_sphere = setting.density * 4 / 3 * np.pi * LOOP_RADIUS**3
+    in_sphere = study.density * 4 / 3 * np.pi * LOOP_RADIUS**3
     for route, sites, words in (
         ("loop_probability", FREE_NEIGHBOURS, "as in the paper, which are too few for its sphere"),
         ("loop_probability_matched", in_sphere, "as many as its sphere holds"),
     ):
-        factor = 4 * setting.spacing / sites
+        factor = 4 * study.spacing / sites
         note = (
             f"from a loop probability of {probability:.3f} on the stable points' homopolymers, "
             f"and {sites:.3g} sites, {words}"

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.frame import Frame
+from vitriblend.analysis.gathering import snapshot
 from vitriblend.analysis.runs import frames_of, measured_frames
-from vitriblend.analysis.series import snapshot
 from vitriblend.storage.trajectory import Trajectory
 from vitriblend.tables.curves import bead_rows
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 from vitriblend.tables.bonding import Route
 from vitriblend.tables.state_points import state_points
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, Thresholds, can_demix
@@ -21,13 +21,13 @@ _TRIED = np.linspace(0, LARGEST_K, 301)
 _RESAMPLES = 1000
 
 
-def diagrams(setting: Setting, loops: str) -> list[PhaseDiagram]:
+def diagrams(study: Study, loops: str) -> list[PhaseDiagram]:
     """The phase diagram at each k of `_SOLVED`, between which both fits interpolate."""
-    return [PhaseDiagram(Blend.simulated(asdict(setting), k, loops)) for k in _SOLVED]
+    return [PhaseDiagram(Blend.simulated(asdict(study), k, loops)) for k in _SOLVED]
 
 
 def fit_to_verdicts(
-    runs: pd.DataFrame, setting: Setting, limits: Thresholds, theory: Sequence[PhaseDiagram]
+    runs: pd.DataFrame, study: Study, limits: Thresholds, theory: Sequence[PhaseDiagram]
 ) -> tuple[Route, pd.DataFrame, pd.DataFrame]:
     """The fitted k, the verdicts that each k contradicts, and the fit for each choice of data.
 
@@ -35,12 +35,12 @@ def fit_to_verdicts(
     quadrature, half the range of k over all the choices.
     """
     curve, table = pd.DataFrame(columns=["k", "contradicted"]), pd.DataFrame(columns=CHOICES)
-    if setting.small_box:
+    if study.small_box:
         reason = "the box is smaller than the paper's, so its verdicts cannot be fitted"
         return Route("fit", note=reason), curve, table
     if (runs := runs[can_demix(runs)]).empty:
         return Route("fit", points=0, note="no point has both homopolymer and bonds"), curve, table
-    choices = list(_choices(runs, setting.method, limits))
+    choices = list(_choices(runs, study.method, limits))
     count = len(decided := choices[0][2])
     if decided.nunique() < 2:
         reason = "the verdicts cannot bound k without both stable and separated points"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.analysis.free_energy import binodal, pressure, relabelling
-from vitriblend.analysis.free_energy.boxes import Box
+from vitriblend.analysis.free_energy.boxes import SmallBox
 from vitriblend.analysis.free_energy.fit import K_RANGE, Data, Ensemble, fit_all
 from vitriblend.tables.verdicts import can_demix
 from vitriblend.theory import FreeEnergy
@@ -58,7 +58,7 @@ def free_energy_tables(
     """
     length, stickers = system["chain_length"], len(system["stickers"])
     runs = runs[can_demix(runs)].reset_index(drop=True)
-    points = _constants(runs, Box.of(runs, length, stickers))
+    points = _constants(runs, SmallBox.of(runs, length, stickers))
     used = points[points.fitted]
     summary: dict[str, Any] = {
         "chains": points.chains.max(),
@@ -129,7 +129,7 @@ def _critical_point(curve: pd.DataFrame, prefix: str) -> dict[str, float]:
     }
 
 
-def _constants(runs: pd.DataFrame, box: Box) -> pd.DataFrame:
+def _constants(runs: pd.DataFrame, box: SmallBox) -> pd.DataFrame:
     constant, error = (
         runs[["bond_weight", "bond_weight_err"]].to_numpy(float).T / box.pairs_per_sticker
     )
@@ -196,7 +196,7 @@ def _against_fit(
         ensemble.best.log_constant(*points[["phi_others", "p_midpoint"]].to_numpy().T)
     )
     boxes = [
-        Box(run.beads, run.vitrimer_chains, run.bonds, length, stickers)
+        SmallBox(run.beads, run.vitrimer_chains, run.bonds, length, stickers)
         if run.unbonded_fraction >= 0  # else it was not recorded
         else None
         for run in points.itertuples()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from vitriblend.analysis.measurement import Estimate, Measurement
 from vitriblend.analysis.statistics import estimate
-from vitriblend.plan.kinds import MIXED
+from vitriblend.plan.series import MIXED
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.curves import curve_rows
 

@@ -12,7 +12,7 @@ import pandas as pd
 from vitriblend.analysis.measurement import Equilibration, Measurement
 from vitriblend.analysis.runs import frames_of
 from vitriblend.analysis.slabs import DENSITIES, Slab, measure_slab
-from vitriblend.plan.kinds import SHARP, SOFT
+from vitriblend.plan.series import SHARP, SOFT
 from vitriblend.storage.trajectory import Trajectory
 from vitriblend.tables.averages import agree, pooled
 from vitriblend.theory.phases import ENDS

@@ -9,7 +9,7 @@ import pandas as pd
 
 from vitriblend.analysis.measurement import Correlation, Estimate, Measurement
 from vitriblend.analysis.statistics import estimate
-from vitriblend.plan.kinds import MAIN, MIXED, SLAB, in_box
+from vitriblend.plan.series import MAIN, MIXED, SLAB, in_box
 from vitriblend.tables import averages
 from vitriblend.tables.verdicts import (
     BORDERLINE,

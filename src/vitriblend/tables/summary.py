@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from vitriblend.plan.kinds import DEMIXING_RUN
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.series import DEMIXING_RUN
+from vitriblend.plan.study import Study
 from vitriblend.tables import small_box
 from vitriblend.tables.claims.criteria import AGREES, DIFFERS, UNTESTABLE
 from vitriblend.tables.claims.table import groups
@@ -16,10 +16,10 @@ from vitriblend.tables.peaks import TWO_PEAKS, lesser_peak
 from vitriblend.tables.verdicts import BORDERLINE, SEPARATED, STABLE
 
 
-def summary_of(tables: dict[str, pd.DataFrame | None], setting: Setting, folder: Path) -> str:
+def summary_of(tables: dict[str, pd.DataFrame | None], study: Study, folder: Path) -> str:
     """The summary of a grid or of listed boxes, from the tables that the rule `summary` names."""
     if "points" in tables:
-        return summary(**tables, setting=setting, folder=folder)
+        return summary(**tables, study=study, folder=folder)
     lines, figures = list[str](), folder / "figures"
     if "law" in tables:
         points, law = tables["critical"], tables["law"]
@@ -73,7 +73,7 @@ def summary(
     histograms: pd.DataFrame | None,
     profiles: pd.DataFrame | None,
     boxes: pd.DataFrame | None,
-    setting: Setting,
+    study: Study,
     folder: Path,
 ) -> str:
     """`boxes` is the one row that sums up the small boxes, and `folder` that of the results.
@@ -82,10 +82,10 @@ def summary(
     """
     lines: list[str] = []
     if points is not None and histograms is not None and profiles is not None:
-        lines += _demixing(points, histograms, profiles, setting)
+        lines += _demixing(points, histograms, profiles, study)
     if points is not None and boxes is not None:
-        lines += _verdicts(points, boxes, setting)
-    lines += filter(None, [setting.departures])
+        lines += _verdicts(points, boxes, study)
+    lines += filter(None, [study.departures])
     if claims is not None:
         lines += ["", *_claims(claims)]
     lines += [
@@ -98,7 +98,7 @@ def summary(
 
 
 def _demixing(
-    points: pd.DataFrame, histograms: pd.DataFrame, profiles: pd.DataFrame, setting: Setting
+    points: pd.DataFrame, histograms: pd.DataFrame, profiles: pd.DataFrame, study: Study
 ) -> Iterator[str]:
     long_box = histograms[(histograms.start == DEMIXING_RUN.name) & histograms.time.isna()]
     separated, end = points[points.verdict == SEPARATED], profiles[profiles.moment == "end"]
@@ -111,7 +111,7 @@ def _demixing(
         )
     elif len(long_box):
         yield "The long box did not split into two clear phases in this run."
-    elif len(separated) and not setting.small_box:
+    elif len(separated) and not study.small_box:
         yield f"The blend demixes, by entropy alone, from p = {separated.p.min():g} up."
     else:
         yield "No run of this config showed two phases."
@@ -128,7 +128,7 @@ def plateaus(profile: np.ndarray) -> tuple[float, float]:
     return profile[from_centre >= outer].mean(), profile[from_centre <= inner].mean()
 
 
-def _verdicts(points: pd.DataFrame, boxes: pd.DataFrame, setting: Setting) -> Iterator[str]:
+def _verdicts(points: pd.DataFrame, boxes: pd.DataFrame, study: Study) -> Iterator[str]:
     if pd.notna((fit := boxes.iloc[0]).critical_p):
         yield (
             f"The free energy fitted in small boxes has its mean-field plait point at phi = "
@@ -139,7 +139,7 @@ def _verdicts(points: pd.DataFrame, boxes: pd.DataFrame, setting: Setting) -> It
         f"{(points.verdict == name).sum()} {name}" for name in (STABLE, BORDERLINE, SEPARATED)
     )
     yield (
-        f"State points ({setting.chains} chains, {setting.method} method): {', '.join(counts)}; "
+        f"State points ({study.chains} chains, {study.method} method): {', '.join(counts)}; "
         f"{(~points.equilibrated).sum()} of {len(points)} not equilibrated."
     )
     if (points.verdict_from == small_box.SOURCE).any():

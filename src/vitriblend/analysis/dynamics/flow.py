@@ -87,9 +87,12 @@ class Flow:
         """How many of the curve's lags have an error."""
         return min(len(means[name][0]) for means in self._others)
 
-    def _far_at(self, kind: str) -> float:
-        """When this kind of chain has moved far, or infinity."""
-        (times, moved), far = self._whole[f"chains_{kind}"], FAR * self._whole[f"size_{kind}"][1][0]
+    def _far_at(self, species: str) -> float:
+        """When this species of chain has moved far, or infinity."""
+        (times, moved), far = (
+            self._whole[f"chains_{species}"],
+            FAR * self._whole[f"size_{species}"][1][0],
+        )
         if moved.max() < far:
             return np.inf
         end = np.argmax(moved >= far) + 1
@@ -102,9 +105,9 @@ class Flow:
     def _find_cutoff(self) -> tuple[float, str]:
         """The time by which the stress should have relaxed, or the latest usable one and why."""
         slow = {
-            f"the {kind} chains move too little": self._far_at(kind)
-            for kind in SPECIES
-            if f"chains_{kind}" in self._whole
+            f"the {species} chains move too little": self._far_at(species)
+            for species in SPECIES
+            if f"chains_{species}" in self._whole
         }
         if "unbroken" in self._whole:
             lasting = "are permanent" if self._permanent else "last too long"
@@ -126,13 +129,15 @@ class Flow:
     def _diffusion(self) -> dict[str, float]:
         """From the slope between the two lags that bracket the time when chains have moved far."""
         found: dict[str, float] = {}
-        kinds = (kind for kind in SPECIES if f"chains_{kind}" in self._whole)
-        for quantity, kind in zip(("diffusion", "diffusion_homopolymer"), kinds, strict=False):
-            name = f"chains_{kind}"
-            later = max(1, int(np.searchsorted(self._whole[name][0], self._far_at(kind))))
+        present = (species for species in SPECIES if f"chains_{species}" in self._whole)
+        for quantity, species in zip(("diffusion", "diffusion_homopolymer"), present, strict=False):
+            name = f"chains_{species}"
+            later = max(1, int(np.searchsorted(self._whole[name][0], self._far_at(species))))
             last = self._sampled(name) - 1
-            reason = f"the {kind} chains move too little" * (later > last)
-            reason = "the bonds are permanent" if self._permanent and kind == "vitrimer" else reason
+            reason = f"the {species} chains move too little" * (later > last)
+            reason = (
+                "the bonds are permanent" if self._permanent and species == "vitrimer" else reason
+            )
             value = self._estimate(spectra.diffusion, name, min(later, last))
             found |= self._number(quantity, value, reason, "most")
         return found

@@ -22,7 +22,7 @@ COLUMNS = [
 
 
 @dataclass(frozen=True)
-class Box:
+class SmallBox:
     """The counts of one box, or arrays of them."""
 
     beads: Number
@@ -32,7 +32,7 @@ class Box:
     stickers: int  # on a chain
 
     @classmethod
-    def of(cls, runs: pd.DataFrame, chain_length: int, stickers: int) -> "Box":
+    def of(cls, runs: pd.DataFrame, chain_length: int, stickers: int) -> "SmallBox":
         counts = runs[["beads", "vitrimer_chains", "bonds"]].to_numpy(float).T
         return cls(counts[0], counts[1], counts[2], chain_length, stickers)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from vitriblend.analysis.free_energy.boxes import Box
+from vitriblend.analysis.free_energy.boxes import SmallBox
 from vitriblend.analysis.free_energy.fit import Fit
 from vitriblend.theory.spinodal import Array
 
@@ -29,7 +29,7 @@ class Check:
     deviation: float = np.nan  # root mean square
 
 
-def log_unbonded(fit: Fit, box: Box) -> float:
+def log_unbonded(fit: Fit, box: SmallBox) -> float:
     """log P0 of one box, as the fit predicts it; NaN if every chain must have a bond."""
     steps = replace(box, bonds=np.arange(box.bonds))
 

@@ -55,7 +55,7 @@ class _Section:
 
 def read_data(path: Path) -> System:
     """Read a data file, and check that it is whole. Molecule ids and image flags are not needed."""
-    kind = text.kind_of(path)
+    kind = text.format_of(path)
     if kind == "empty":
         raise InputError(f"{path} is empty")
     if kind not in ("data", "other"):

@@ -32,7 +32,7 @@ def sources_of(
     paths: Sequence[Path], system: System, bond_lists: BondLists, notes: list[str]
 ) -> list[Source]:
     """The files that have whole frames, with a note of what they lack."""
-    kinds = [text.kind_of(path) for path in paths]
+    kinds = [text.format_of(path) for path in paths]
     sources = [_source(*file, system, bond_lists) for file in zip(paths, kinds, strict=True)]
     sources = _with_bonds_of_one_kind(_counted_on(sources), kinds)
     series = [source for source in sources if source.is_data]

@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import json
 import lzma
 import re
 import zlib
@@ -19,12 +20,6 @@ from vitriblend.errors import InputError
 Line = tuple[int, str]  # its number, from 1, and its text
 
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_ENCODINGS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _MARKS = {
     "dcd": (4, b"CORD"),
     "xtc": (0, (1995).to_bytes(4, "big")),
@@ -65,20 +60,18 @@ def blocks(stream: Any) -> Iterator[bytes]:
 
 @contextmanager
 def open_text(path: Path) -> Iterator[Any]:
-    """The file's text as bytes, in an encoding that agrees with ASCII.
+    """The file's text as bytes that agree with ASCII, so that frames can be found by their place.
 
     Only titles, comments and labels can hold other than ASCII, so a code page does not matter.
     """
     with open_bytes(path) as stream:
-        wide = _wide_encoding(_start(stream))
+        encoding = json.detect_encoding(_start(stream))
         stream.seek(0)
-        if wide is None:
+        if encoding.startswith("utf-8"):  # as LAMMPS writes, and perhaps too large to copy
             yield stream
             return
         with TemporaryFile() as copy:
-            copy.writelines(
-                part.encode() for part in codecs.iterdecode(blocks(stream), wide, "replace")
-            )
+            copy.writelines(map(str.encode, codecs.iterdecode(blocks(stream), encoding, "replace")))
             copy.seek(0)
             yield copy
 
@@ -98,18 +91,13 @@ def _start(stream: Any) -> bytes:
     return start
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    return next((name for mark, name in _ENCODINGS.items() if start.startswith(mark)), None)
-
-
 def first_lines(path: Path) -> list[Line]:
     with open_bytes(path) as stream:
         start = _start(stream)
-    wide = _wide_encoding(start)
-    return lines_of(start.decode(wide, "replace").encode() if wide else start)
+    return lines_of(start.decode(json.detect_encoding(start), "replace").encode())
 
 
-def kind_of(path: Path) -> str:
+def format_of(path: Path) -> str:
     """One of "empty", "data", "dump", "xyz", "other", and the kinds in `_MARKS`."""
     with open_bytes(path) as stream:
         start = _start(stream)

@@ -15,7 +15,7 @@ import numpy as np
 from vitriblend.simulation.kernels import helper
 from vitriblend.simulation.kernels.geometry import unsigned
 from vitriblend.simulation.kernels.lanes import LANES
-from vitriblend.simulation.kernels.points import TURN
+from vitriblend.simulation.kernels.packing import TURN
 from vitriblend.simulation.kernels.team import shared
 
 SLICES = 4
@@ -31,7 +31,7 @@ class Columns(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     z: np.ndarray
-    offsets: np.ndarray  # 4 times the bead's row: its place in the flattened points
+    offsets: np.ndarray  # 4 times the bead's row: its place in the flattened positions
 
 
 def shape_for(beads: int, box: np.ndarray, reach: float) -> tuple[int, int, int]:
@@ -50,14 +50,14 @@ def empty_columns(beads: int, shape: tuple[int, int, int]) -> Columns:
 
 
 @helper
-def sort(team: np.ndarray, points: np.ndarray, box: np.ndarray, into: Columns) -> None:
+def sort(team: np.ndarray, packed: np.ndarray, box: np.ndarray, into: Columns) -> None:
     """A counting sort. Each thread takes some layers along z."""
-    _count(team, team[0], team[0], points, into.shape, into.sizes)
+    _count(team, team[0], team[0], packed, into.shape, into.sizes)
     places = 0
     for cell in range(len(into.sizes)):
         places += into.sizes[cell]
         into.starts[cell + 1] = places
-    _place(team, team[0], team[0], points, box, into)
+    _place(team, team[0], team[0], packed, box, into)
 
 
 @helper
@@ -67,9 +67,9 @@ def cell_at(shape: tuple, cx: int, cy: int, cz: int) -> np.uint64:
 
 
 @helper
-def place_of(points: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
+def place_of(packed: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
     """A bead's cell along this axis, and its coordinate."""
-    fraction = np.int64(np.uint32(points[unsigned(i), axis]))
+    fraction = np.int64(np.uint32(packed[unsigned(i), axis]))
     return fraction * cells >> 32, fraction * (edge * (1 / TURN))
 
 
@@ -80,21 +80,21 @@ def _image(cx: int, slices: int) -> int:
 
 
 @shared
-def _count(part: int, parts: int, points: np.ndarray, shape: tuple, sizes: np.ndarray) -> None:
+def _count(part: int, parts: int, packed: np.ndarray, shape: tuple, sizes: np.ndarray) -> None:
     nx, ny, nz = shape
     first, last = nz * part // parts, nz * (part + 1) // parts
     for column in range(first * ny, last * ny):
         sizes[cell_at(shape, nx + SLICES, column, 0)] = WIDEST
-    for i in range(len(points)):
-        cz, _ = place_of(points, i, 2, nz, 1.0)
+    for i in range(len(packed)):
+        cz, _ = place_of(packed, i, 2, nz, 1.0)
         if first <= cz < last:
-            cx, cy = place_of(points, i, 0, nx, 1.0)[0], place_of(points, i, 1, ny, 1.0)[0]
+            cx, cy = place_of(packed, i, 0, nx, 1.0)[0], place_of(packed, i, 1, ny, 1.0)[0]
             sizes[cell_at(shape, cx, cy, cz)] += 1
             sizes[cell_at(shape, cx + _image(cx, nx) * nx, cy, cz)] += _image(cx, nx) != 0
 
 
 @shared
-def _place(part: int, parts: int, points: np.ndarray, box: np.ndarray, into: Columns) -> None:
+def _place(part: int, parts: int, packed: np.ndarray, box: np.ndarray, into: Columns) -> None:
     """Each cell is filled from its end, which leaves its size at 0 for the next sort."""
     (nx, ny, nz), (lx, ly, lz) = into.shape, (box[0], box[1], box[2])
     first, last = nz * part // parts, nz * (part + 1) // parts
@@ -102,11 +102,11 @@ def _place(part: int, parts: int, points: np.ndarray, box: np.ndarray, into: Col
         dummies = into.starts[cell_at(into.shape, nx + SLICES, column, 0)]
         for n in range(unsigned(dummies), unsigned(dummies + WIDEST)):
             into.x[n], into.y[n], into.z[n], into.offsets[n] = np.inf, 0, 0, 0
-    for i in range(len(points)):
-        cz, z = place_of(points, i, 2, nz, lz)
+    for i in range(len(packed)):
+        cz, z = place_of(packed, i, 2, nz, lz)
         if not first <= cz < last:
             continue
-        (cx, x), (cy, y) = place_of(points, i, 0, nx, lx), place_of(points, i, 1, ny, ly)
+        (cx, x), (cy, y) = place_of(packed, i, 0, nx, lx), place_of(packed, i, 1, ny, ly)
         for copy in range(1 + abs(_image(cx, nx))):
             shift = copy * _image(cx, nx)
             cell = cell_at(into.shape, cx + shift * nx, cy, cz)

@@ -16,10 +16,10 @@ from vitriblend.simulation.kernels.lanes import (
     Lanes,
     as_floats,
     fused,
-    gather_points,
+    gather_packed,
     largest,
     load,
-    load_points,
+    load_packed,
     shifted,
     sqrt,
     store_vectors,
@@ -27,7 +27,7 @@ from vitriblend.simulation.kernels.lanes import (
     where,
     zeros,
 )
-from vitriblend.simulation.kernels.points import separations, units
+from vitriblend.simulation.kernels.packing import separations, units
 from vitriblend.simulation.kernels.team import BLOCK, blocks_of, shared
 
 _VIRIAL, _LONGEST = ENERGY + 1, ENERGY + 2  # their places among a block's sums
@@ -93,20 +93,20 @@ def _stressed(sums: tuple, r: tuple, f: tuple) -> tuple:
 
 @helper
 def _backbone(
-    points: np.ndarray, joined: np.ndarray, row: int, unit: tuple, stiffness: float | None, u: tuple
+    packed: np.ndarray, joined: np.ndarray, row: int, unit: tuple, stiffness: float | None, u: tuple
 ) -> tuple:
     """Of each bead's bond to the next: its separation, force, angle's energy and direction.
 
     `u` is the direction in the group before.
     """
-    following, bonded = load_points(points, row + 1), load(joined, row + 1) > 0
-    dx, dy, dz, r_squared = separations(load_points(points, row), following, unit)
+    following, bonded = load_packed(packed, row + 1), load(joined, row + 1) > 0
+    dx, dy, dz, r_squared = separations(load_packed(packed, row), following, unit)
     push = where(bonded, bond(r_squared), zeros())
     fx, fy, fz, bent = push * dx, push * dy, push * dz, zeros()
     if stiffness is not None:
         earlier, bonded_on = u, load(joined, row + 2) > 0
         u = _direction((dx, dy, dz, r_squared), bonded)
-        v = _direction(separations(following, load_points(points, row + 2), unit), bonded_on)
+        v = _direction(separations(following, load_packed(packed, row + 2), unit), bonded_on)
         # Across a chain's end there is a zero between two directions, so they never meet.
         neighbours = (
             shifted(earlier[0], u[0]) + v[0],
@@ -122,7 +122,7 @@ def _backbone(
 @kernel
 def melt_forces(
     team: np.ndarray,
-    points: np.ndarray,
+    packed: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     counts: np.ndarray,
@@ -139,7 +139,7 @@ def melt_forces(
     that of WCA and of bending. For an argument that is None, numba compiles none of its code.
     """
     sums = np.zeros((blocks_of(len(forces)), _LONGEST + 1))
-    given = (points, joined, box, counts, table, height, stiffness, forces, tensor, energy)
+    given = (packed, joined, box, counts, table, height, stiffness, forces, tensor, energy)
     _melt_forces(team, len(sums), *given, sums)
     virial = longest = 0.0
     for block in range(len(sums)):
@@ -155,7 +155,7 @@ def melt_forces(
 @shared
 def _melt_forces(
     block: int,
-    points: np.ndarray,
+    packed: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     counts: np.ndarray,
@@ -175,10 +175,10 @@ def _melt_forces(
         (zero, zero, zero),
     )
     if first:
-        before, u = _backbone(points, joined, first - LANES, unit, stiffness, u)[1::2]
+        before, u = _backbone(packed, joined, first - LANES, unit, stiffness, u)[1::2]
     for row in range(first, min(first + BLOCK, len(forces)), LANES):
         # The force of each bead's bond to the next bead, plus the reaction of the previous bead's.
-        r, f, bent, u = _backbone(points, joined, row, unit, stiffness, u)
+        r, f, bent, u = _backbone(packed, joined, row, unit, stiffness, u)
         fx, fy = f[0] - shifted(before[0], f[0]), f[1] - shifted(before[1], f[1])
         fz, before = f[2] - shifted(before[2], f[2]), f
         work += 2 * (r[0] * f[0] + r[1] * f[1] + r[2] * f[2])
@@ -188,12 +188,12 @@ def _melt_forces(
         if energy is not None:
             potential += 2 * (_wca_energy(r[3], r[3] > 0) + bent)
 
-        own, spare = load_points(points, row), 0 - load(counts, row)  # < 0 while any are left
+        own, spare = load_packed(packed, row), 0 - load(counts, row)  # < 0 while any are left
         entry = row * table.shape[1]
-        ahead = separations(own, gather_points(points, table, entry), unit)
+        ahead = separations(own, gather_packed(packed, table, entry), unit)
         for _ in range(int(largest(as_floats(0 - spare)))):
             entry += LANES  # the next neighbours are fetched while these are worked on
-            r, ahead = ahead, separations(own, gather_points(points, table, entry), unit)
+            r, ahead = ahead, separations(own, gather_packed(packed, table, entry), unit)
             law = wca(r[3]) if height is None else soft(r[3], height)
             push = where(spare < 0, where(r[3] < WCA_CUTOFF**2, law, zero), zero)
             fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)

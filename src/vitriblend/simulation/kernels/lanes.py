@@ -224,9 +224,9 @@ def shifted(builder: Any, earlier: Any, floats: Any) -> Any:
     return _pick(builder, range(LANES - 1, 2 * LANES - 1), earlier, floats)
 
 
-def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
+def _transposed(builder: Any, packed: Any, offsets: list[Any]) -> list[Any]:
     """Load four numbers at each offset, and transpose them by shuffles within 128 bits."""
-    rows = [builder.load(_at(builder, points, offset, 4), align=4) for offset in offsets]
+    rows = [builder.load(_at(builder, packed, offset, 4), align=4) for offset in offsets]
     a, b, c, d = (_joined(builder, rows[first::4]) for first in range(4))
 
     def mixed(pattern: list[int], first: Any, second: Any) -> Any:
@@ -240,18 +240,18 @@ def _transposed(builder: Any, points: Any, offsets: list[Any]) -> list[Any]:
 
 
 @_operation(types.UniTuple(INTEGERS, 4))
-def load_points(builder: Any, points: Any, row: Any) -> list[Any]:
+def load_packed(builder: Any, packed: Any, row: Any) -> list[Any]:
     """Load `LANES` rows of an (n, 4) array from `row` on, as one vector for each column."""
     start = builder.mul(row, row.type(4))
-    return _transposed(builder, points, [builder.add(start, row.type(4 * n)) for n in range(LANES)])
+    return _transposed(builder, packed, [builder.add(start, row.type(4 * n)) for n in range(LANES)])
 
 
 @_operation(types.UniTuple(INTEGERS, 4))
-def gather_points(builder: Any, points: Any, table: Any, index: Any) -> list[Any]:
-    """Like `load_points`, for the rows at the flat offsets `table[index : index + LANES]`."""
+def gather_packed(builder: Any, packed: Any, table: Any, index: Any) -> list[Any]:
+    """Like `load_packed`, for the rows at the flat offsets `table[index : index + LANES]`."""
     entries = [builder.gep(table, [builder.add(index, index.type(n))]) for n in range(LANES)]
     offsets = [builder.zext(builder.load(entry), index.type) for entry in entries]
-    return _transposed(builder, points, offsets)
+    return _transposed(builder, packed, offsets)
 
 
 @_operation(types.void)

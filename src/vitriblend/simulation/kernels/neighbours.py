@@ -26,7 +26,7 @@ from vitriblend.simulation.kernels.columns import (
 )
 from vitriblend.simulation.kernels.geometry import distance_squared
 from vitriblend.simulation.kernels.lanes import LANES, aligned, append, as_bits, load, transpose
-from vitriblend.simulation.kernels.points import NO_POINTS, empty_points, update
+from vitriblend.simulation.kernels.packing import NOTHING, empty_packed, update
 from vitriblend.simulation.kernels.team import ALONE, BLOCK, blocks_of, shared
 
 ROUNDING = 2.0**-21  # of the longest edge: bounds the single-precision error of a distance
@@ -39,22 +39,22 @@ class NeighbourList:
 
     def __init__(self, beads: int, team: np.ndarray = ALONE) -> None:
         self.team, self._beads = team, beads
-        self.points = empty_points(beads)
-        self.joined = aligned(len(self.points) + 2, np.int32)
-        self.counts = aligned(len(self.points), np.int32)  # of each bead
+        self.packed = empty_packed(beads)
+        self.joined = aligned(len(self.packed) + 2, np.int32)
+        self.counts = aligned(len(self.packed), np.int32)  # of each bead
         self._columns = empty_columns(0, (1, 1, 1))
         self._make_room(4)
 
     def _make_room(self, slots: int) -> None:
-        self.table = aligned((len(self.points) // LANES, slots, LANES), np.int32)
+        self.table = aligned((len(self.packed) // LANES, slots, LANES), np.int32)
         self._rooms = np.zeros((blocks_of(self._beads), LANES + 1, slots + _NOTES), np.int32)
 
     def build(self, box: np.ndarray, reach: float) -> None:
-        """From the present `points`. Each edge must be three times the reach or more."""
+        """From the present `packed` positions. Each edge must be three times the reach or more."""
         reach += ROUNDING * box.max()
         if (shape := shape_for(self._beads, box, reach)) != self._columns.shape:
             self._columns = empty_columns(self._beads, shape)
-        search = (self.team, self.points[: self._beads], self.joined, box, reach, self._columns)
+        search = (self.team, self.packed[: self._beads], self.joined, box, reach, self._columns)
         while (most := _build(*search, self.counts, self.table, self._rooms)) >= self.table.shape[
             1
         ]:
@@ -64,7 +64,7 @@ class NeighbourList:
         """Build the list at these positions, and give each pair i < j nearer than the cutoff."""
         if box.min() < 3 * cutoff:
             raise ValueError("a box edge is shorter than three cutoffs")
-        update(self.team, x, box, self.points, NO_POINTS)
+        update(self.team, x, box, self.packed, NOTHING)
         self.build(box, cutoff)
         return _pairs(x, box, cutoff, self.counts, self.table)
 
@@ -72,7 +72,7 @@ class NeighbourList:
 @kernel
 def _build(
     team: np.ndarray,
-    points: np.ndarray,
+    packed: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     reach: float,
@@ -82,8 +82,8 @@ def _build(
     rooms: np.ndarray,
 ) -> int:
     """Returns the largest count. The table is whole if it has more slots than that."""
-    sort(team, points, box, columns)
-    _search(team, len(rooms), points, joined, box, reach, columns, counts, table, rooms)
+    sort(team, packed, box, columns)
+    _search(team, len(rooms), packed, joined, box, reach, columns, counts, table, rooms)
     most = 0
     for i in range(len(counts)):
         most = max(most, counts[i])
@@ -93,7 +93,7 @@ def _build(
 @shared
 def _search(
     block: int,
-    points: np.ndarray,
+    packed: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     reach: float,
@@ -107,10 +107,10 @@ def _search(
     Each block has its own room, for those rows and for `_find`'s notes.
     """
     found, notes = rooms[block, :LANES], rooms[block, LANES]
-    for row in range(block * BLOCK, min((block + 1) * BLOCK, len(points)), LANES):
+    for row in range(block * BLOCK, min((block + 1) * BLOCK, len(packed)), LANES):
         most = 0
-        for i in range(row, min(row + LANES, len(points))):
-            search = (i, points, joined, box, reach, columns, found[i - row], notes)
+        for i in range(row, min(row + LANES, len(packed))):
+            search = (i, packed, joined, box, reach, columns, found[i - row], notes)
             counts[i] = _find(*search, LANES) if columns.sparse else _find(*search, WIDEST)
             most = max(most, counts[i])
         for slot in range(0, min(most, table.shape[1]), 4):
@@ -120,7 +120,7 @@ def _search(
 @helper
 def _find(
     i: int,
-    points: np.ndarray,
+    packed: np.ndarray,
     joined: np.ndarray,
     box: np.ndarray,
     reach: float,
@@ -136,8 +136,8 @@ def _find(
     so that no test waits for the count before it.
     """
     nx, ny, nz = columns.shape
-    cx, x = place_of(points, i, 0, nx, box[0])
-    along_y, along_z = _beside(points, i, 1, ny, box[1]), _beside(points, i, 2, nz, box[2])
+    cx, x = place_of(packed, i, 0, nx, box[0])
+    along_y, along_z = _beside(packed, i, 1, ny, box[1]), _beside(packed, i, 2, nz, box[2])
     bonded = (4 * (i - joined[i]), 4 * (i + joined[i + 1]))
     count, done, longest, room = 0, 0, 1, len(found) - LANES
     while done < longest:
@@ -166,9 +166,9 @@ def _hits(columns: Columns, at: int, centre: tuple, reach: float, bonded: tuple)
 
 
 @helper
-def _beside(points: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
+def _beside(packed: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
     """The three columns around a bead along an axis, each with the bead's coordinate from there."""
-    cell, at = place_of(points, i, axis, cells, edge)
+    cell, at = place_of(packed, i, axis, cells, edge)
     below = (cell - 1, np.float32(at)) if cell > 0 else (cells - 1, np.float32(at + edge))
     above = (cell + 1, np.float32(at)) if cell + 1 < cells else (0, np.float32(at - edge))
     return below, (cell, np.float32(at)), above

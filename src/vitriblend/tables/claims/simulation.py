@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vitriblend.plan.setting import FITTED_K, FITTED_K_ERR, Setting
+from vitriblend.plan.study import FITTED_K, FITTED_K_ERR, Study
 from vitriblend.tables.averages import pooled
 from vitriblend.tables.bonding import CONCENTRATED, stable_points
 from vitriblend.tables.claims.criteria import ERROR, OURS, Claim, Outcome, between, measured
@@ -24,7 +24,7 @@ PAPERS_TAIL = Thresholds().tail_threshold
 class Evidence:
     """The tables of a run, and what it simulated."""
 
-    setting: Setting
+    study: Study
     runs: pd.DataFrame
     points: pd.DataFrame
     gel: pd.DataFrame
@@ -33,13 +33,13 @@ class Evidence:
 
     @property
     def box_obstacle(self) -> str:
-        return "needs the paper's box" if self.setting.small_box else ""
+        return "needs the paper's box" if self.study.small_box else ""
 
 
 def simulation_claims(evidence: Evidence) -> list[Claim]:
     groups = (_bonding, _gelation, _single_points, _demixing, _kinetics)
     claims = [claim for group in groups for claim in group(evidence)]
-    if evidence.setting.papers_blend:
+    if evidence.study.papers_blend:
         return claims
     reason = "the chains or the density are not the paper's"
     return [replace(claim, outcome=claim.outcome.unless(reason)) for claim in claims]
@@ -112,7 +112,7 @@ def _bonding(evidence: Evidence) -> Iterator[Claim]:
 
 def _gelation(evidence: Evidence) -> Iterator[Claim]:
     gel = evidence.gel
-    caveat = "in a box smaller than the paper's" if evidence.setting.small_box else ""
+    caveat = "in a box smaller than the paper's" if evidence.study.small_box else ""
     half = gel[np.isclose(gel.phi, 0.5)]
     for name, words, paper in (
         ("rmw", "RMW maximum", "0.4"),
@@ -216,7 +216,7 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
 
 
 def _kinetics(evidence: Evidence) -> Iterator[Claim]:
-    literal, departures = evidence.setting.method == "paper", evidence.setting.departures
+    literal, departures = evidence.study.method == "paper", evidence.study.departures
     protocol = "needs the paper's method, exchange rate and length of run"
     runs = evidence.runs[can_demix(evidence.runs)]
     # The drift test raises a false alarm in one run of a hundred.

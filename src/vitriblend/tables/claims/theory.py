@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from vitriblend.errors import ConvergenceError
-from vitriblend.plan.setting import FITTED_K, PAPER
+from vitriblend.plan.study import FITTED_K, PAPER
 from vitriblend.tables.bonding import BEAD_VOLUME
 from vitriblend.tables.claims.criteria import (
     ERROR,

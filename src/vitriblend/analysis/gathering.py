@@ -25,7 +25,7 @@ from vitriblend.analysis.structure import Shells
 from vitriblend.analysis.subdomains import MOST_STRAIN, SHIFTS, Grid
 from vitriblend.theory.loops import bonding_propensity
 
-__all__ = ["Series", "measure", "snapshot"]
+__all__ = ["Gatherer", "measure", "snapshot"]
 
 AVERAGED_FROM_LOG = ("temperature", "pressure", "bond_weight", "unbonded_fraction")
 SHOWN_AT = (0, 0.1, 0.5, 1)  # of the run, for the single-frame distributions
@@ -39,13 +39,13 @@ def measure(
 
     `log` holds columns with one value a frame, `time` among them.
     """
-    series = Series(np.asarray(log["measured"], bool))
+    gatherer = Gatherer(np.asarray(log["measured"], bool))
     for frame, _ in zip(frames, log["measured"], strict=True):
-        series.add(frame)
-    return series.result(log, meta)
+        gatherer.add(frame)
+    return gatherer.result(log, meta)
 
 
-class Series:
+class Gatherer:
     """Takes frames one at a time, and keeps a few numbers of each.
 
     Three masks mark the frames that are averaged (`measured`), that have their own positions

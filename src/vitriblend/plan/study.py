@@ -1,4 +1,4 @@
-"""What was simulated, and how it compares with the paper's system."""
+"""What a config's grid simulates, and how it compares with the paper's system."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ PAPERS_STEPS, PAPERS_EXCHANGE = 10**8, 1000  # of each stage, and between cycles
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setting(Model):
+class Study(Model):
     """The model of a config's grid, with its box and its method. The defaults are the paper's."""
 
     method: str = "paper"
@@ -45,7 +45,7 @@ class Setting(Model):
         return self.papers_blend and self.chains == PAPER.chains
 
 
-PAPER = Setting()
+PAPER = Study()
 
 
 def departures(config: Mapping[str, Any]) -> str:

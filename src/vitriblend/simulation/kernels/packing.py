@@ -1,4 +1,4 @@
-"""Positions as points: 32-bit fractions of the box, whose plain difference is the minimum image."""
+"""Packed positions: 32-bit fractions of the box, whose plain difference is the minimum image."""
 
 import numpy as np
 
@@ -9,19 +9,19 @@ from vitriblend.simulation.kernels.lanes import (
     aligned,
     as_floats,
     largest,
-    load_points,
+    load_packed,
     total,
     where,
     zeros,
 )
 from vitriblend.simulation.kernels.team import blocks_of, shared, span
 
-TURN = 2.0**32  # a box edge, in the unit of points
+TURN = 2.0**32  # a box edge, once packed
 FARTHEST = 1e5  # box edges: a bead beyond this is lost
-NO_POINTS = np.zeros((0, 4), np.int32)
+NOTHING = np.zeros((0, 4), np.int32)
 
 
-def empty_points(beads: int) -> np.ndarray:
+def empty_packed(beads: int) -> np.ndarray:
     """A zeroed (n, 4) array, padded to whole groups. Two rows past its end are safe to read."""
     groups = -(-beads // LANES)
     return aligned((groups * LANES + 2, 4), np.int32)[:-2]
@@ -29,13 +29,13 @@ def empty_points(beads: int) -> np.ndarray:
 
 @helper
 def units(box: np.ndarray) -> tuple:
-    """Sigma per integer unit of a point, along each axis."""
+    """Sigma per integer unit of a packed position, along each axis."""
     return np.float32(box[0] / TURN), np.float32(box[1] / TURN), np.float32(box[2] / TURN)
 
 
 @helper
 def separations(a: tuple, b: tuple, unit: tuple) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The shortest vectors from points b to points a, and their squares."""
+    """The shortest vectors from b to a, and their squares."""
     dx = as_floats(a[0] - b[0]) * unit[0]
     dy = as_floats(a[1] - b[1]) * unit[1]
     dz = as_floats(a[2] - b[2]) * unit[2]
@@ -44,15 +44,15 @@ def separations(a: tuple, b: tuple, unit: tuple) -> tuple[Lanes, Lanes, Lanes, L
 
 @kernel
 def update(
-    team: np.ndarray, x: np.ndarray, box: np.ndarray, points: np.ndarray, before: np.ndarray
+    team: np.ndarray, x: np.ndarray, box: np.ndarray, packed: np.ndarray, before: np.ndarray
 ) -> float:
-    """Convert positions to `points`. Returns NaN if a bead is lost.
+    """Pack the positions. Returns NaN if a bead is lost.
 
-    Otherwise it returns the most that any two beads can have come nearer since the points
-    `before`: the sum of the two longest moves. With `NO_POINTS` that is 0.
+    Otherwise it returns the most that any two beads can have come nearer since they were at
+    `before`: the sum of the two longest moves. With `NOTHING` that is 0.
     """
     squares = np.zeros((blocks_of(len(x)), 2))
-    _update(team, len(squares), x, box, points, before, squares)
+    _update(team, len(squares), x, box, packed, before, squares)
     first = second = 0.0
     for square in squares.flat:
         if np.isnan(square):
@@ -66,19 +66,19 @@ def _update(
     block: int,
     x: np.ndarray,
     box: np.ndarray,
-    points: np.ndarray,
+    packed: np.ndarray,
     before: np.ndarray,
     squares: np.ndarray,
 ) -> None:
     own = span(block)
-    if not _convert(x[own], box, points[own]):
+    if not _convert(x[own], box, packed[own]):
         squares[block, 0] = np.nan
     elif len(before):
-        squares[block, 0], squares[block, 1] = _two_longest(points[own], before[own], box)
+        squares[block, 0], squares[block, 1] = _two_longest(packed[own], before[own], box)
 
 
 @helper
-def _convert(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
+def _convert(x: np.ndarray, box: np.ndarray, packed: np.ndarray) -> bool:
     scales, lost = (TURN / box[0], TURN / box[1], TURN / box[2]), 0
     for i in range(len(x)):
         for axis in range(3):
@@ -86,17 +86,17 @@ def _convert(x: np.ndarray, box: np.ndarray, points: np.ndarray) -> bool:
             lost |= not abs(scaled) < FARTHEST * TURN
             # Adding 1.5 * 2^52 leaves the rounded integer in the low mantissa bits. Keeping 32 of
             # them wraps it into the box.
-            points.flat[4 * i + axis] = np.float64(scaled + 1.5 * 2.0**52).view(np.int64)
-        points.flat[4 * i + 3] = 0
+            packed.flat[4 * i + axis] = np.float64(scaled + 1.5 * 2.0**52).view(np.int64)
+        packed.flat[4 * i + 3] = 0
     return not lost
 
 
 @helper
-def _two_longest(points: np.ndarray, before: np.ndarray, box: np.ndarray) -> tuple[float, float]:
+def _two_longest(packed: np.ndarray, before: np.ndarray, box: np.ndarray) -> tuple[float, float]:
     """The squares of the two longest moves. Each lane keeps its own two."""
     unit, first, second = units(box), zeros(), zeros()
-    for row in range(0, len(points), LANES):
-        moved = separations(load_points(points, row), load_points(before, row), unit)[3]
+    for row in range(0, len(packed), LANES):
+        moved = separations(load_packed(packed, row), load_packed(before, row), unit)[3]
         lesser = where(moved < first, moved, first)
         second = where(lesser > second, lesser, second)
         first = where(moved > first, moved, first)

@@ -1,4 +1,4 @@
-"""The kinds of run. A kind's name is the first part of its runs' labels."""
+"""The series of runs, each with one purpose. Its name is the first part of its runs' labels."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,13 +6,13 @@ from typing import Literal
 
 from vitriblend.model import Model
 from vitriblend.plan.protocol import Config
-from vitriblend.plan.setting import Setting
+from vitriblend.plan.study import Study
 
 Points = list[tuple[float, float]]  # phi and p, with p rising at each phi
 
 
 @dataclass(frozen=True)
-class Box:
+class BoxSize:
     """One size of box, and where the config describes it."""
 
     name: str  # in the labels of its melts
@@ -25,25 +25,25 @@ class Box:
         return replace(model, density=model.density * self.compression)
 
 
-MAIN = Box("main", "system", "grid")
-MAIN_AGAIN = Box("main", "system", "second_rate.points")
-SMALL = Box("small", "small_boxes", "small_boxes")
+MAIN = BoxSize("main", "system", "grid")
+MAIN_AGAIN = BoxSize("main", "system", "second_rate.points")
+SMALL = BoxSize("small", "small_boxes", "small_boxes")
 # Cross-links raise the density of the dense phase by about this factor.
-COMPRESSED = Box("compressed", "small_boxes", "small_boxes", 1.02)
-DEMIXING = Box("demixing", "demixing", "demixing")
-LONG = Box("long", "slabs", "slabs.points")
+COMPRESSED = BoxSize("compressed", "small_boxes", "small_boxes", 1.02)
+DEMIXING = BoxSize("demixing", "demixing", "demixing")
+LONG = BoxSize("long", "slabs", "slabs.points")
 
 
 @dataclass(frozen=True)
-class Kind:
+class Series:
     name: str
-    box: Box
+    box: BoxSize
     points: Callable[[Config], Points]
     start: Literal["mixed", "sharp", "soft"]  # the profile of the vitrimer's first placing
     # With `fast`, what each p starts from: the previous p's settled or cured state, or the melt.
     builds_on: Literal["settle", "cure", "melt"]
     method: str | None = "fast"  # None for the config's
-    network_of: str | None = None  # the kind whose cured and aged network it shares
+    network_of: str | None = None  # the series whose cured and aged network it shares
     exchange_key: str = "sampling.exchange_every"
 
 
@@ -75,9 +75,9 @@ def _demixing(config: Config) -> Points:
     With `when: auto`, only for the paper's blend with `fast`, in a box that is large enough to give
     a binodal but too small to demix.
     """
-    section, setting = config["demixing"], Setting(method=config["method"], **config["system"])
-    suits = setting.papers_blend and setting.method == "fast" and setting.small_box
-    wanted = {"always": True, "never": False, "auto": suits and setting.chains >= 100}
+    section, study = config["demixing"], Study(method=config["method"], **config["system"])
+    suits = study.papers_blend and study.method == "fast" and study.small_box
+    wanted = {"always": True, "never": False, "auto": suits and study.chains >= 100}
     return [(section["phi"], p) for p in section["p"]] if wanted[section["when"]] else []
 
 
@@ -85,17 +85,17 @@ def _listed(section: str) -> Callable[[Config], Points]:
     return lambda config: [(point["phi"], point["p"]) for point in config[section]["points"]]
 
 
-MIXED = Kind("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "settle", method=None)
+MIXED = Series("mixed", MAIN, lambda config: _grid(config["grid"]), "mixed", "settle", method=None)
 # Each p needs a slab that is still sharp: one that had dissolved at a lower p would agree with the
 # mixed start, however arrested both were.
-SLAB = Kind("slab", MAIN, _second_starts, "sharp", "cure")
-SMALL_BOX = Kind("small", SMALL, _small_boxes, "mixed", "settle")
-COMPRESSED_BOX = Kind("compressed", COMPRESSED, _compressed_boxes, "mixed", "settle")
+SLAB = Series("slab", MAIN, _second_starts, "sharp", "cure")
+SMALL_BOX = Series("small", SMALL, _small_boxes, "mixed", "settle")
+COMPRESSED_BOX = Series("compressed", COMPRESSED, _compressed_boxes, "mixed", "settle")
 # Long-box slabs test whether the result depends on the start, so each begins from the melt.
-SHARP = Kind("sharp", LONG, _listed("slabs"), "sharp", "melt")
-SOFT = Kind("soft", LONG, _listed("slabs"), "soft", "melt")
-DEMIXING_RUN = Kind("demixing", DEMIXING, _demixing, "mixed", "settle")
-SECOND_RATE = Kind(
+SHARP = Series("sharp", LONG, _listed("slabs"), "sharp", "melt")
+SOFT = Series("soft", LONG, _listed("slabs"), "soft", "melt")
+DEMIXING_RUN = Series("demixing", DEMIXING, _demixing, "mixed", "settle")
+SECOND_RATE = Series(
     "second_rate",
     MAIN_AGAIN,
     _listed("second_rate"),
@@ -106,12 +106,10 @@ SECOND_RATE = Kind(
     exchange_key="second_rate.exchange_every",
 )
 
-KINDS = {
-    kind.name: kind
-    for kind in (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT, DEMIXING_RUN, SECOND_RATE)
-}
+_ALL = (MIXED, SLAB, SMALL_BOX, COMPRESSED_BOX, SHARP, SOFT, DEMIXING_RUN, SECOND_RATE)
+SERIES = {series.name: series for series in _ALL}
 
 
-def in_box(box: Box) -> tuple[str, ...]:
-    """The names of the kinds that run in this box: the starts that its tables compare."""
-    return tuple(name for name, kind in KINDS.items() if kind.box == box)
+def in_box(box: BoxSize) -> tuple[str, ...]:
+    """The names of the series that run in this box: the starts that its tables compare."""
+    return tuple(name for name, series in SERIES.items() if series.box == box)
