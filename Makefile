@@ -9,14 +9,14 @@ BENCHMARKS := $(filter-out benchmarks/validate% benchmarks/_%,$(wildcard benchma
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command 'make pins' --group build
 
-.PHONY: run setup figures report test lint docs graph test-slurm benchmark validate pins help unusable
+.PHONY: run setup figures report test check lint docs graph test-slurm benchmark validate pins help unusable
 
 run: setup ## run a preset, or go on with it: make PRESET=full CORES=8 ARGS=comparison
 	@$(RUN) $(ARGS)
 
 setup: .venv/.installed ## only set up .venv
 
-figures: setup ## redraw the published figures from data/; ARGS=--publish also copies them to docs/
+figures: setup ## redraw the published figures from data/; ARGS=--publish also brings docs/ up to date
 	@$(BIN)/python data/redraw.py $(patsubst %,--preset %,$(filter-out quick,$(PRESET))) \
 		$(if $(CORES),--cores $(CORES)) $(ARGS)
 
@@ -25,6 +25,11 @@ report: run ## write results/<preset>/report.html
 
 test: lint docs ## lint, type-check, build the manual and test
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+check: .venv/.installed-dev ## in about a minute: ruff, mypy and the quick tests
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses 2 -m 'not slow' $(ARGS)
 
 lint: .venv/.installed-dev ## lint and type-check
 	$(BIN)/ruff check

@@ -11,8 +11,6 @@ from typing import Any
 from vitriblend import __version__
 from vitriblend.errors import VitriblendError
 
-__all__ = ["main"]
-
 COMMANDS = {
     "run": "run the workflow in this folder",
     "init": "write an editable config and profiles",

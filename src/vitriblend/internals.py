@@ -48,10 +48,11 @@ def hand_over(
     if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
         return
     taken.add(results)
+    display = None if workflow.output_settings.quiet else display  # it would not hear of progress
     build_dag, create_report, reporting = workflow._build_dag, workflow.create_report, False
 
     def builds() -> None:
-        running = workflow.executor_plugin is not None
+        running = workflow.executor_plugin is not None and not reporting
         live = running and not (workflow.dryrun or workflow.touch)
         if running:
             _drop_default_rate_limit(workflow)
@@ -80,6 +81,8 @@ def hand_over(
     def reports(*arguments: Any, **options: Any) -> Any:
         nonlocal reporting
         reporting = True
+        if display:
+            display.shut()
         return create_report(*arguments, **options)
 
     workflow._build_dag, workflow.create_report = builds, reports
@@ -125,7 +128,14 @@ class _Hooks(logging.Handler):
             running = self.dag.workflow.scheduler.running.copy()
             for job in (job for job in running if job.jobid in vars(record)["jobs"]):
                 for step in self._ours(job):
-                    self.guard(self.keeper.starting, step)
+                    self._start(step)
+
+    def _start(self, step: "Step") -> None:
+        try:
+            self.guard(self.keeper.starting, step)
+        except SystemExit as stop:  # which the scheduler would take for Ctrl-C
+            print(stop, file=sys.stderr)
+            raise
 
     async def _clean(self, only_temp: bool = False, **options: Any) -> None:
         if self.steps and not only_temp:

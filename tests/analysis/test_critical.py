@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from figures.test_figures import assert_tidy
 from numba import njit
-from tables.test_figures import assert_tidy
 
 from vitriblend import Model
 from vitriblend.analysis.critical import extrapolation, ising, phases

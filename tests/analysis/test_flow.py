@@ -16,7 +16,7 @@ MODES = ((2.0, 1.5), (0.1, 40.0))  # each a modulus and its time
 VISCOSITY, TERMINAL = 7.0, (2 * 1.5**2 + 0.1 * 40**2) / 7
 
 
-def run(length, seed, modes=MODES, diffusion=0.01, lifetime=10.0, frozen=0.0, every=10):
+def run(length, seed, modes=MODES, diffusion=0.01, lifetime=10.0, frozen=0.0, every=10, shape=50):
     """Maxwell modes that are sampled once a tau, free chains with Rg^2 = 5, and simple bonds."""
     rng = np.random.default_rng(seed)
     stress = rng.normal(0, np.sqrt(frozen), 5)
@@ -38,6 +38,8 @@ def run(length, seed, modes=MODES, diffusion=0.01, lifetime=10.0, frozen=0.0, ev
     doubling, ages = 2.0 ** np.arange(30), np.r_[0, 2 ** np.arange(-3, 30, 0.25)]
     exact("size_vitrimer", np.zeros(1), 5.0)
     exact("chains_vitrimer", doubling, 0.5 + 6 * diffusion * doubling)
+    internal = 10 * (1 - np.exp(-doubling / shape))
+    exact("beads_vitrimer", doubling, 0.5 + 6 * diffusion * doubling + internal)
     exact("unbroken", ages, np.exp(-ages / lifetime))
     exact("same_partners", ages, np.exp(-ages / lifetime / 2))
     return SimpleNamespace(sums=sums)
@@ -92,16 +94,19 @@ def test_slow_chains_and_bonds_give_bounds_of_their_own():
 
 
 def test_permanent_networks_give_the_mean_of_their_plateaus():
-    gel = {"lifetime": np.inf, "every": np.inf, "frozen": 0.3}
+    gel = {"lifetime": np.inf, "every": np.inf, "frozen": 0.3, "diffusion": 0}
     found = Flow(*(run(16_000, seed, **gel) for seed in range(20))).summary
     assert "the bonds are permanent" in found.note
     assert found.plateau == pytest.approx(0.3, abs=3 * found.plateau_err)
     assert found.plateau_err == pytest.approx(0.3 * np.sqrt(2 / 5 / 20), rel=0.5)
-    assert np.isnan(Flow(run(16_000, 1, **gel)).summary.plateau)
+    for count, shape, reason in ((3, 50, "needs 4 networks"), (4, 1e5, "still change their shape")):
+        found = Flow(*(run(16_000, seed, **gel, shape=shape) for seed in range(count))).summary
+        assert np.isnan(found.plateau)
+        assert reason in found.note
 
 
 def test_runs_that_are_empty_or_unlike_are_refused():
-    with pytest.raises(InputError, match="2,000 steps or more"):
+    with pytest.raises(InputError, match="5 times `every`"):
         Flow(SimpleNamespace(sums={}))
     with pytest.raises(InputError, match="one blend, exchange rate"):
         Flow(run(3200, 1), run(3200, 2, every=20))

@@ -6,7 +6,7 @@ from analysis.blends import as_slab, centres, labelled, random_blend, store_run
 
 from vitriblend.analysis.runs import measure_run
 from vitriblend.analysis.slabs import measure_slab
-from vitriblend.figures import slab_profiles
+from vitriblend.figures.slab_profiles import slab_profiles
 from vitriblend.tables.slabs import slab_tables
 
 BOX = (12, 12, 80)
@@ -98,7 +98,7 @@ def test_tables_and_figure_say_which_tie_lines_hold(tmp_path):
     assert tie_lines.settled.tolist() == [False, False, True, True, False, False]
     assert tie_lines.starts_agree.equals(tie_lines.settled)
     assert "arrested" in tie_lines.note.iloc[-1]
-    titles = [axes.get_title() for axes in slab_profiles.draw(profiles, tie_lines).axes[:3]]
+    titles = [axes.get_title() for axes in slab_profiles(profiles, tie_lines).axes[:3]]
     outcomes = [title.splitlines()[1] for title in titles]
     assert outcomes == ["no slab", "starts agree", "starts differ, not settled"]
 

@@ -163,6 +163,13 @@ def test_it_changes_no_run_and_goes_on_from_a_file_to_the_same_bits(tmp_path):
     assert plain.state.digest() == whole.state.digest() == halves.state.digest()
     np.testing.assert_equal(dict(found.sums), dict(expected.sums))
     assert "move too little" in Flow(found).summary.note
+    other = Simulation(chains=30, phi=2 / 3)
+    other.cure(0.3)
+    unlike = other.attach(Dynamics(every=50))
+    other.run(250, "paper")
+    assert Flow(unlike).summary.diffusion_most > 0
+    with pytest.raises(InputError, match="one blend"):
+        Flow(found, unlike)
 
 
 def test_a_job_resumes_to_the_same_curves_in_bounded_memory(tmp_path):

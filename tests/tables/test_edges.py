@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from figures.test_figures import assert_tidy, per_phi, single, tables_of, words
 from tables import synthetic
 from tables.synthetic import FULL, QUICK, grid, points_of, run
-from tables.test_figures import assert_tidy, per_phi, single, tables_of, words
 
 from vitriblend.analysis.free_energy import boxes, pressure
 from vitriblend.analysis.measurement import Correlation, Structure

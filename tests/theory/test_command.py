@@ -8,22 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vitriblend.cli import main
 from vitriblend.errors import InputError
 from vitriblend.figures import style, theory
 from vitriblend.figures.pinched import Pinched
 from vitriblend.theory import Blend, PhaseDiagram, tables
 
 PAPER = "--matrix-length 20 --chain-length 20 --stickers 5 --k 0.48"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(options, *more):
-        status = main(["theory", *options.split(), *map(str, more)])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_the_example_in_the_docs(capsys):

@@ -7,22 +7,12 @@ import pandas as pd
 import pytest
 from scipy.constants import Avogadro
 
-from vitriblend.cli import main
 from vitriblend.figures import theory
 from vitriblend.theory import Blend, PhaseDiagram, gaussian_k, tables
 
 MASSES = {"matrix_mass": 120, "chain_mass": 45, "stickers": 5}
 PE = "--polymer polyethylene --matrix-mass 120 --chain-mass 45 --stickers 5"
 STERIC = f"{PE} --crosslinker-mass 0.3 --stopper-mass 0.15"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(options, *more):
-        status = main(["theory", *options.split(), *map(str, more)])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_k_is_eq_11_whatever_the_site_and_the_kuhn_length():

@@ -24,9 +24,11 @@ def break_script(package):
 
     def edit(name):
         path = package / "bundled" / "workflow" / "scripts" / f"{name}.py"
-        texts[path] = text = path.read_text()
-        start = "with logged(snakemake.log[0]):\n"
-        path.write_text(text.replace(start, f"{start}    raise ArithmeticError('no {name}')\n"))
+        texts[path] = path.read_text()
+        path.write_text(
+            "from vitriblend.execution.logs import logged\n"
+            f"with logged(snakemake.log[0]):\n    raise ArithmeticError('no {name}')\n"
+        )
 
     yield edit
     for path, text in texts.items():

@@ -21,9 +21,9 @@ STUDY = dict(CONFIG["system"], method=CONFIG["method"], departures=departures(CO
 RUNS = plan.runs(CONFIG)
 JOBS = plan.jobs(CONFIG)
 # The runs of listed boxes: those that are open, and those whose flow is followed.
-LISTED = [job for job in JOBS.values() if job.rule in ("sample", "follow")]
+LISTED = {job.label: job for job in JOBS.values() if job.rule in ("sample", "follow")}
 COUNTS, CURVES = (
-    [f"{RESULTS}/measurements/{job.label}.npz" for job in LISTED if job.rule == name]
+    [f"{RESULTS}/measurements/{run}.npz" for run in LISTED if LISTED[run].rule == name]
     for name in ("sample", "follow")
 )
 # A job's cores are either MPI ranks or threads. Snakemake caps their number at --cores.
@@ -77,6 +77,12 @@ def figure_outputs(name, caption=None, category="Figures"):
     text = f"../report/{caption or name}.rst"
     png = report(f"{stem}.png", text, category=category, labels={"figure": name})
     return [f"{stem}.pdf", png]
+
+
+def reported_table(name, caption=None):
+    """A table that the report offers, with report/<caption or name>.rst."""
+    path, text = f"{TABLES}/{name}.csv", f"../report/{caption or name}.rst"
+    return report(path, text, category="Tables", labels={"table": name})
 
 
 def planned(wildcards):

@@ -14,34 +14,12 @@ use rule cure as sample with:
     priority: longest_first
 
 
-rule count:
-    """Keep a run's counts, apart from its state."""
-    input:
-        f"{SIMULATIONS}/{{run}}/sample.npz",
-    output:
-        f"{RESULTS}/measurements/{{run}}.npz",
-    log:
-        f"{RESULTS}/logs/{{run}}/count.log",
-    wildcard_constraints:
-        run="open/.+",
-    localrule: True
-    conda:
-        ENV
-    script:
-        "../scripts/count.py"
-
-
 rule critical_points:
     """Match each box to the Ising model, extrapolate in size, and find the tie-lines."""
     input:
         COUNTS,
     output:
-        points=report(
-            f"{TABLES}/critical_points.csv",
-            caption="../report/critical_point.rst",
-            category="Tables",
-            labels={"table": "critical_points"},
-        ),
+        points=reported_table("critical_points", caption="critical_point"),
         distributions=f"{TABLES}/critical_distributions.csv",
         tie_lines=f"{TABLES}/open_tie_lines.csv",
         law=f"{TABLES}/critical_law.csv",

@@ -8,34 +8,12 @@ use rule cure as follow with:
     priority: longest_first
 
 
-rule keep_curves:
-    """Keep a run's curves, apart from its state."""
-    input:
-        f"{SIMULATIONS}/{{run}}/follow.npz",
-    output:
-        f"{RESULTS}/measurements/{{run}}.npz",
-    log:
-        f"{RESULTS}/logs/{{run}}/keep_curves.log",
-    wildcard_constraints:
-        run="dynamics/.+",
-    localrule: True
-    conda:
-        ENV
-    script:
-        "../scripts/keep_curves.py"
-
-
 rule dynamics_tables:
     """Find the lifetimes, the diffusion, the viscosity and the moduli of each blend."""
     input:
         CURVES,
     output:
-        points=report(
-            f"{TABLES}/dynamics.csv",
-            caption="../report/dynamics.rst",
-            category="Tables",
-            labels={"table": "dynamics"},
-        ),
+        points=reported_table("dynamics"),
         curves=f"{TABLES}/dynamics_curves.csv",
         moduli=f"{TABLES}/dynamics_moduli.csv",
     log:

@@ -116,7 +116,7 @@ rule structure_factor:
 rule density_variance:
     """Draw the variance of vitrimer density in time, at the phi nearest to 0.5."""
     input:
-        series=f"{TABLES}/density_variance.csv",
+        curves=f"{TABLES}/density_variance.csv",
         points=f"{TABLES}/state_points.csv",
     output:
         figure_outputs("density_variance"),

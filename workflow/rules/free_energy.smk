@@ -12,12 +12,12 @@ rule measured_binodal:
         boxes=measurements(*WEIGHED_SERIES),
         compressed=measurements(series.COMPRESSED_BOX.name),
     output:
-        points=f"{RESULTS}/tables/free_energy.csv",
-        forms=f"{RESULTS}/tables/free_energy_forms.csv",
-        binodal=f"{RESULTS}/tables/measured_binodal.csv",
-        pressures=f"{RESULTS}/tables/pressure.csv",
-        isobaric=f"{RESULTS}/tables/isobaric_binodal.csv",
-        summary=f"{RESULTS}/tables/free_energy_summary.csv",
+        points=f"{TABLES}/free_energy.csv",
+        forms=f"{TABLES}/free_energy_forms.csv",
+        binodal=f"{TABLES}/measured_binodal.csv",
+        pressures=f"{TABLES}/pressure.csv",
+        isobaric=f"{TABLES}/isobaric_binodal.csv",
+        summary=f"{TABLES}/free_energy_summary.csv",
     log:
         f"{RESULTS}/logs/measured_binodal.log",
     localrule: True

@@ -13,7 +13,7 @@ rule kinetics_tables:
         runs=f"{TABLES}/runs.csv",
         equilibrium=EQUILIBRIUM,
     output:
-        series=f"{TABLES}/kinetics.csv",
+        history=f"{TABLES}/kinetics.csv",
         structure=f"{TABLES}/kinetics_structure.csv",
         growth=f"{TABLES}/kinetics_growth.csv",
         against=f"{TABLES}/kinetics_against_fast.csv",
@@ -30,7 +30,7 @@ rule kinetics:
     """Draw snapshots, S(q, t), the domain size and the variance."""
     input:
         beads=f"{TABLES}/demixing_slices.csv",
-        series=rules.kinetics_tables.output.series,
+        history=rules.kinetics_tables.output.history,
         structure=rules.kinetics_tables.output.structure,
         growth=rules.kinetics_tables.output.growth,
     output:

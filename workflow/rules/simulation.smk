@@ -7,7 +7,7 @@ rule simulations:
     """Run every simulation, and no analysis."""
     input:
         [f"{SIMULATIONS}/{run.label}/network.npz" for run in RUNS],
-        [f"{SIMULATIONS}/{job.output}" for job in LISTED],
+        [f"{SIMULATIONS}/{job.output}" for job in LISTED.values()],
 
 
 rule push_off:
@@ -79,3 +79,22 @@ use rule push_off as production with:
     log:
         f"{RESULTS}/logs/{{run}}/production.log",
     priority: longest_first
+
+
+if LISTED:
+
+    rule keep_sums:
+        """Keep the counts or the curves of a listed box's run, apart from its state."""
+        input:
+            lambda wildcards: f"{SIMULATIONS}/{LISTED[wildcards.run].output}",
+        output:
+            f"{RESULTS}/measurements/{{run}}.npz",
+        log:
+            f"{RESULTS}/logs/{{run}}/keep_sums.log",
+        wildcard_constraints:
+            run="|".join(map(re.escape, LISTED)),
+        localrule: True
+        conda:
+            ENV
+        script:
+            "../scripts/keep_sums.py"

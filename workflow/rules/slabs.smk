@@ -10,8 +10,8 @@ rule slab_tables:
         positions=[f"{SIMULATIONS}/{run}/trajectory.xtc" for run in SLAB_RUNS],
         measurements=measurements(*series.in_box(series.LONG)),
     output:
-        tie_lines=f"{RESULTS}/tables/slab_tie_lines.csv",
-        profiles=f"{RESULTS}/tables/slab_profiles.csv",
+        tie_lines=f"{TABLES}/slab_tie_lines.csv",
+        profiles=f"{TABLES}/slab_profiles.csv",
     log:
         f"{RESULTS}/logs/slab_tables.log",
     conda:
@@ -25,7 +25,7 @@ rule slab_slices:
     input:
         measurements(*series.in_box(series.LONG)),
     output:
-        f"{RESULTS}/tables/slab_snapshots.csv",
+        f"{TABLES}/slab_snapshots.csv",
     log:
         f"{RESULTS}/logs/slab_slices.log",
     localrule: True
@@ -56,7 +56,7 @@ if SLAB_RUNS:
     rule slab_snapshots:
         """Draw a slice along each slab, which shows any droplet inside it."""
         input:
-            rules.slab_slices.output,
+            beads=rules.slab_slices.output[0],
         output:
             figure_outputs("slab_snapshots"),
         log:

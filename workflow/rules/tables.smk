@@ -8,12 +8,7 @@ rule state_points:
         demixing=[f"{RESULTS}/measurements/{run.label}.npz" for run in DEMIXING_RUNS],
         binodal=[f"{TABLES}/measured_binodal.csv"] * Study(**STUDY).small_box,
     output:
-        points=report(
-            f"{TABLES}/state_points.csv",
-            caption="../report/state_points.rst",
-            category="Tables",
-            labels={"table": "state_points"},
-        ),
+        points=reported_table("state_points"),
         runs=f"{TABLES}/runs.csv",
         errors=f"{TABLES}/error_check.csv",
         distribution=f"{TABLES}/distribution.csv",
@@ -38,12 +33,7 @@ rule gel_points:
     input:
         points=f"{TABLES}/state_points.csv",
     output:
-        gel=report(
-            f"{TABLES}/gel_points.csv",
-            caption="../report/gel_points.rst",
-            category="Tables",
-            labels={"table": "gel_points"},
-        ),
+        gel=reported_table("gel_points"),
         clusters=f"{TABLES}/percolation.csv",
     log:
         f"{RESULTS}/logs/gel_points.log",
@@ -62,12 +52,7 @@ rule k_estimates:
         slabs=f"{TABLES}/slab_tie_lines.csv",
         summary=f"{TABLES}/free_energy_summary.csv",
     output:
-        routes=report(
-            f"{TABLES}/k_estimates.csv",
-            caption="../report/k_estimates.rst",
-            category="Tables",
-            labels={"table": "k_estimates"},
-        ),
+        routes=reported_table("k_estimates"),
         propensities=f"{TABLES}/bonding_propensity.csv",
         fit=f"{TABLES}/k_fit.csv",
         choices=f"{TABLES}/k_fit_choices.csv",
@@ -92,12 +77,7 @@ rule binodal_comparison:
         summary=f"{TABLES}/free_energy_summary.csv",
         slabs=f"{TABLES}/slab_tie_lines.csv",
     output:
-        table=report(
-            f"{TABLES}/binodal_comparison.csv",
-            caption="../report/binodal_comparison.rst",
-            category="Tables",
-            labels={"table": "binodal_comparison"},
-        ),
+        table=reported_table("binodal_comparison"),
         lines=f"{TABLES}/theory_lines_measured_k.csv",
     log:
         f"{RESULTS}/logs/binodal_comparison.log",

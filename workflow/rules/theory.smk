@@ -18,7 +18,7 @@ BLENDS = {
 rule theory_lines:
     """Solve the simulated blend's phase diagram."""
     output:
-        f"{RESULTS}/tables/theory_lines.csv",
+        f"{TABLES}/theory_lines.csv",
     log:
         f"{RESULTS}/logs/theory_lines.log",
     priority: 100
@@ -34,10 +34,10 @@ rule theory_lines:
 rule theory_examples:
     """Solve the polystyrene blend, and the series in chi, functionality and stickers."""
     output:
-        polystyrene=f"{RESULTS}/tables/polystyrene.csv",
-        chi_series=f"{RESULTS}/tables/chi_series.csv",
-        functionality=f"{RESULTS}/tables/functionality.csv",
-        critical_conversion=f"{RESULTS}/tables/critical_conversion.csv",
+        polystyrene=f"{TABLES}/polystyrene.csv",
+        chi_series=f"{TABLES}/chi_series.csv",
+        functionality=f"{TABLES}/functionality.csv",
+        critical_conversion=f"{TABLES}/critical_conversion.csv",
     log:
         f"{RESULTS}/logs/theory_examples.log",
     priority: 100
@@ -55,7 +55,7 @@ rule theory_examples:
 rule phase_diagram:
     """Draw the simulated blend's phase diagram on pinched axes."""
     input:
-        f"{RESULTS}/tables/theory_lines.csv",
+        f"{TABLES}/theory_lines.csv",
     output:
         figure_outputs("phase_diagram", category="Theory"),
     log:
@@ -74,7 +74,7 @@ rule phase_diagram:
 use rule phase_diagram as polystyrene with:
     """Draw the polystyrene blend's phase diagram on pinched axes."""
     input:
-        f"{RESULTS}/tables/polystyrene.csv",
+        f"{TABLES}/polystyrene.csv",
     output:
         figure_outputs("polystyrene", category="Theory"),
     log:
@@ -86,7 +86,7 @@ use rule phase_diagram as polystyrene with:
 use rule phase_diagram as chi_series with:
     """Draw how a Flory parameter moves the binodal."""
     input:
-        f"{RESULTS}/tables/chi_series.csv",
+        f"{TABLES}/chi_series.csv",
     output:
         figure_outputs("chi_series", category="Theory"),
     log:
@@ -99,7 +99,7 @@ use rule phase_diagram as chi_series with:
 use rule phase_diagram as functionality with:
     """Draw how the cross-linker's functionality moves the binodal."""
     input:
-        f"{RESULTS}/tables/functionality.csv",
+        f"{TABLES}/functionality.csv",
     output:
         figure_outputs("functionality", category="Theory"),
     log:
@@ -111,7 +111,7 @@ use rule phase_diagram as functionality with:
 use rule phase_diagram as critical_conversion with:
     """Draw the plait point's conversion against the number of stickers."""
     input:
-        f"{RESULTS}/tables/critical_conversion.csv",
+        f"{TABLES}/critical_conversion.csv",
         [f"{TABLES}/critical_points.csv"] * bool(COUNTS),
     output:
         figure_outputs("critical_conversion", category="Theory"),
@@ -125,7 +125,7 @@ use rule phase_diagram as critical_conversion with:
 use rule theory_lines as blend_lines with:
     """Solve the phase diagram of a blend listed in the config."""
     output:
-        f"{RESULTS}/tables/blends/{{blend}}.csv",
+        f"{TABLES}/blends/{{blend}}.csv",
     log:
         f"{RESULTS}/logs/blend_lines/{{blend}}.log",
     params:
@@ -135,7 +135,7 @@ use rule theory_lines as blend_lines with:
 use rule phase_diagram as blend_diagram with:
     """Draw the phase diagram of a blend listed in the config."""
     input:
-        f"{RESULTS}/tables/blends/{{blend}}.csv",
+        f"{TABLES}/blends/{{blend}}.csv",
     output:
         figure_outputs("blends/{blend}", caption="blend", category="Theory"),
     log:

@@ -319,7 +319,7 @@ properties:
         density: *density
         stiffness: *stiffness
         runs: {description: Independent runs., type: integer, minimum: 1, maximum: 100}
-        steps: {<<: *steps, minimum: 2000, description: Steps of each run.}
+        steps: {<<: *steps, minimum: 2500, description: Steps of each run.}
         settle_steps: {<<: *steps, description: Steps of the fast moves before each run.}
 
   analysis:

@@ -1,10 +1,4 @@
-from vitriblend.execution.logs import logged
 from vitriblend.figures.binodal import binodal
-from vitriblend.figures.style import save
-from vitriblend.plan.study import Study
-from vitriblend.tables.files import read_named
+from vitriblend.figures.job import draw
 
-with logged(snakemake.log[0]):
-    tables, params = read_named(snakemake.input), snakemake.params
-    figure = binodal(**tables, study=Study(**params.study), k=params.k)
-    save(figure, snakemake.output)
+draw(binodal, snakemake)

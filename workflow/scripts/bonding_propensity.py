@@ -1,10 +1,4 @@
-from vitriblend.execution.logs import logged
 from vitriblend.figures.bonding_propensity import bonding_propensity
-from vitriblend.figures.style import save
-from vitriblend.plan.study import Study
-from vitriblend.tables.files import read_named
+from vitriblend.figures.job import draw
 
-with logged(snakemake.log[0]):
-    tables, params = read_named(snakemake.input), snakemake.params
-    figure = bonding_propensity(**tables, study=Study(**params.study))
-    save(figure, snakemake.output)
+draw(bonding_propensity, snakemake)

@@ -1,7 +1,4 @@
-from vitriblend.execution.logs import logged
 from vitriblend.figures.critical import critical_point
-from vitriblend.figures.style import save
-from vitriblend.tables.files import read_named
+from vitriblend.figures.job import draw
 
-with logged(snakemake.log[0]):
-    save(critical_point(**read_named(snakemake.input)), snakemake.output)
+draw(critical_point, snakemake)

@@ -1,16 +1,4 @@
-from vitriblend.execution.logs import logged
+from vitriblend.figures.job import draw
 from vitriblend.figures.stability import density_variance
-from vitriblend.figures.style import save
-from vitriblend.plan.study import Study
-from vitriblend.tables.files import read_named
-from vitriblend.tables.verdicts import Thresholds
 
-with logged(snakemake.log[0]):
-    tables, params = read_named(snakemake.input), snakemake.params
-    figure = density_variance(
-        **tables,
-        study=Study(**params.study),
-        limits=Thresholds(**params.thresholds),
-        every=params.every_phi,
-    )
-    save(figure, snakemake.output)
+draw(density_variance, snakemake)

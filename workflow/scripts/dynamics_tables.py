@@ -4,6 +4,7 @@ from vitriblend.tables.dynamics import dynamics_tables
 from vitriblend.tables.files import write
 
 with logged(snakemake.log[0]):
-    tables = dynamics_tables(list(map(Curves.load, snakemake.input)))
-    for name, path in snakemake.output.items():
-        write(getattr(tables, name), path)
+    points, curves, moduli = dynamics_tables(list(map(Curves.load, snakemake.input)))
+    write(points, snakemake.output.points)
+    write(curves, snakemake.output.curves)
+    write(moduli, snakemake.output.moduli)

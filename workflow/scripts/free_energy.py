@@ -1,7 +1,4 @@
-from vitriblend.execution.logs import logged
 from vitriblend.figures.free_energy import free_energy
-from vitriblend.figures.style import save
-from vitriblend.tables.files import read_named
+from vitriblend.figures.job import draw
 
-with logged(snakemake.log[0]):
-    save(free_energy(**read_named(snakemake.input)), snakemake.output)
+draw(free_energy, snakemake)

@@ -1,9 +1,4 @@
-from vitriblend.execution.logs import logged
+from vitriblend.figures.job import draw
 from vitriblend.figures.kinetics import kinetics
-from vitriblend.figures.style import save
-from vitriblend.plan.study import Study
-from vitriblend.tables.files import read_named
 
-with logged(snakemake.log[0]):
-    tables, study = read_named(snakemake.input), Study(**snakemake.params.study)
-    save(kinetics(**tables, study=study), snakemake.output)
+draw(kinetics, snakemake)

@@ -7,8 +7,8 @@ with logged(snakemake.log[0]):
     files, output = snakemake.input, snakemake.output
     measurements, runs = list(map(Measurement.load, files.measurements)), read(files.runs)
     equilibrium = read(files.equilibrium[0]) if files.equilibrium else runs[:0]
-    series = kinetics.time_series(measurements)
-    write(series, output.series)
+    history = kinetics.time_series(measurements)
+    write(history, output.history)
     write(kinetics.structure_in_time(measurements), output.structure)
-    write(kinetics.growth(series, equilibrium), output.growth)
+    write(kinetics.growth(history, equilibrium), output.growth)
     write(kinetics.against_equilibrium(runs, equilibrium), output.against)

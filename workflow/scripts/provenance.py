@@ -13,10 +13,9 @@ with logged(snakemake.log[0]):
     config, output = snakemake.params.config, snakemake.output
     results, runs = Path(output.record).parents[1], []
     for path in map(Path, snakemake.input):
-        made = records.read(records.place(results, path.relative_to(results).as_posix()))
-        stored = {"open": Counts, "dynamics": Curves}.get(
-            path.relative_to(results).parts[1], Measurement
-        )
+        name = path.relative_to(results)
+        made = records.read(records.place(results, name.as_posix()))
+        stored = {"open": Counts, "dynamics": Curves}.get(name.parts[1], Measurement)
         runs.append(stored.load(path).meta | {"measured_with": made and made.code})
     record, seed_table = provenance(runs), seeds(runs)
     write(record, output.record)

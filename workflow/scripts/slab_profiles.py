@@ -1,7 +1,4 @@
-from vitriblend.execution.logs import logged
-from vitriblend.figures import slab_profiles, style
-from vitriblend.tables.files import read
+from vitriblend.figures.job import draw
+from vitriblend.figures.slab_profiles import slab_profiles
 
-with logged(snakemake.log[0]):
-    figure = slab_profiles.draw(read(snakemake.input.profiles), read(snakemake.input.tie_lines))
-    style.save(figure, snakemake.output)
+draw(slab_profiles, snakemake)

@@ -1,7 +1,4 @@
-from vitriblend.execution.logs import logged
+from vitriblend.figures.job import draw
 from vitriblend.figures.snapshots import slab_snapshots
-from vitriblend.figures.style import save
-from vitriblend.tables.files import read
 
-with logged(snakemake.log[0]):
-    save(slab_snapshots(read(snakemake.input[0])), snakemake.output)
+draw(slab_snapshots, snakemake)

@@ -13,5 +13,5 @@ with logged(snakemake.log[0]):
         (Blend.from_options(params.chi_example), "chi", tables.CHI_VALUES, output.chi_series),
         (simulated, "functionality", tables.FUNCTIONALITIES, output.functionality),
     ):
-        rows = tables.series(blend, name, values)
+        rows = tables.varied(blend, name, values)
         write(pd.DataFrame(rows, columns=[name, *tables.COLUMNS]), path)

@@ -13,8 +13,6 @@ from vitriblend.analysis.readers.records import Bonds, Coordinates, Record, Syst
 from vitriblend.analysis.readers.roles import Roles, Types, listed
 from vitriblend.errors import InputError
 
-__all__ = ["Blend"]
-
 # Bounds on the length beyond which a bond counts as broken, in units of the system's longest bond.
 STRETCHED, BROKEN = 1.5, 3
 SPREADS = 15  # median absolute deviations: about ten standard deviations
@@ -83,6 +81,11 @@ class Blend:
         """How many of the system's own cross-links are apart at these positions."""
         limit = self._limit(self._lengths(coordinates, self._own.bonds), self._longest_link)
         return int((self._lengths(coordinates, self._own_links) > limit).sum())
+
+    def relabels(self, types: np.ndarray) -> bool:
+        """Whether these atom types make other chains of the system the vitrimer."""
+        now, own = (self.roles.marked(self._own, given) for given in (types, self.system.types))
+        return bool((now != own)[self.frame.polymer].any())
 
     def _longest_bond(self) -> float:
         """The longest backbone bond, in sigma.

@@ -13,8 +13,6 @@ from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Equilibration
 from vitriblend.analysis.statistics import FEWEST_FOR_DRIFT, drift_p_value
 
-__all__ = ["Renewal", "judge"]
-
 WATCHED = ("variance", "correlation_tail", "q_same_chain", "largest_cluster")
 DRIFT_LEVEL = 0.05  # for the watched series together; the test is conservative at this level
 RENEWED = 1 - np.exp(-1)  # the share renewed after one relaxation time
@@ -59,12 +57,12 @@ def _centred_phases(fractions: np.ndarray) -> np.ndarray:
     return phases - phases.mean(axis=0)
 
 
-def judge(series: Mapping[str, np.ndarray], renewal: Renewal | None) -> Equilibration:
+def judge(histories: Mapping[str, np.ndarray], renewal: Renewal | None) -> Equilibration:
     """Test the `WATCHED` series for drift, and `renewal` for arrest.
 
     `renewal` is None if the frames have no positions.
     """
-    p_values = {key: drift_p_value(series[key]) for key in WATCHED if key in series}
+    p_values = {key: drift_p_value(histories[key]) for key in WATCHED if key in histories}
     p_values = {key: value for key, value in p_values.items() if np.isfinite(value)}
     faults = []
     if p_values:

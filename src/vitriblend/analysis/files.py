@@ -27,8 +27,6 @@ from vitriblend.errors import InputError
 from vitriblend.storage import export
 from vitriblend.storage import trajectory as stored
 
-__all__ = ["Types", "measure_files"]
-
 DEFAULT_SKIP = 0.5  # the paper finds equilibrium by the middle of a run
 
 _progress = partial(tqdm, unit="frame", leave=False, disable=None)  # shown on a terminal only

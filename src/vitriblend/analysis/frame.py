@@ -7,8 +7,6 @@ import numpy as np
 
 from vitriblend.graphs import summed_to_root
 
-__all__ = ["Branching", "Frame", "cell_of"]
-
 
 @dataclass(frozen=True)
 class Branching:

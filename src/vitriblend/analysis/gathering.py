@@ -10,9 +10,6 @@ from vitriblend.analysis import network
 from vitriblend.analysis.equilibration import Renewal, judge
 from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import (
-    BACKBONE,
-    HOMOPOLYMER,
-    STICKER,
     Correlation,
     Distributions,
     Estimate,
@@ -23,9 +20,8 @@ from vitriblend.analysis.measurement import (
 from vitriblend.analysis.statistics import estimate, estimate_least, estimate_ratio
 from vitriblend.analysis.structure import Shells
 from vitriblend.analysis.subdomains import MOST_STRAIN, SHIFTS, Grid
+from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER
 from vitriblend.theory.loops import bonding_propensity
-
-__all__ = ["Gatherer", "measure", "snapshot"]
 
 AVERAGED_FROM_LOG = ("temperature", "pressure", "bond_weight", "unbonded_fraction")
 SHOWN_AT = (0, 0.1, 0.5, 1)  # of the run, for the single-frame distributions
@@ -98,14 +94,16 @@ class Gatherer:
         if moving:
             first = table["variance"][self._placed][0]
             table["variance_ratio"] = table["variance"] / (first or np.nan)
-        series = {key: values[measured] for key, values in table.items()}
-        series |= {key: np.asarray(log[key])[measured] for key in AVERAGED_FROM_LOG if key in log}
-        estimates = {key: estimate(values) for key, values in series.items()}
+        histories = {key: values[measured] for key, values in table.items()}
+        histories |= {
+            key: np.asarray(log[key])[measured] for key in AVERAGED_FROM_LOG if key in log
+        }
+        estimates = {key: estimate(values) for key, values in histories.items()}
         for key, value in self._once.items():
             estimates[key] = Estimate(float(value), np.nan)
         estimates.setdefault("variance_ratio", Estimate(np.nan, np.nan))
         for kind in ("nearest", "same_chain"):
-            estimates[f"k_{kind}"] = _propensity(estimates, series, f"q_{kind}")
+            estimates[f"k_{kind}"] = _propensity(estimates, histories, f"q_{kind}")
         estimates["exchange_rate"] = self._exchange_rate(time)
         correlation, estimates["correlation_tail"] = composition.correlation()
         description = {**composition.description(), **_counts(self._last_linked)}
@@ -116,7 +114,7 @@ class Gatherer:
             correlation=correlation,
             distributions=composition.distributions(time[self._placed] if moving else time[:1]),
             snapshot=snapshot(composition.last),
-            equilibration=judge(series, composition.renewal if moving else None),
+            equilibration=judge(histories, composition.renewal if moving else None),
             structure=composition.structure(),
         )
 
@@ -229,18 +227,18 @@ def _composition(
 
 
 def _propensity(
-    estimates: Mapping[str, Estimate], series: Mapping[str, np.ndarray], loops: str
+    estimates: Mapping[str, Estimate], histories: Mapping[str, np.ndarray], loops: str
 ) -> Estimate:
     """k at the mean phi, p and q. The error is propagated to first order, frame by frame."""
     phi, p, q = (estimates[key].mean for key in ("phi", "p", loops))
     if not p - q >= 1e-12:  # no bonds, or loops only
         return Estimate(np.nan, np.nan)
     k = float(bonding_propensity(phi, p, q))
-    if loops not in series:
+    if loops not in histories:
         return Estimate(k, np.nan)
     slope = (2 * phi * (1 - q) + k) / (p - q)
-    others = k * ((series["phi"] - phi) / phi - (series["p"] - p) / (p - q))
-    return Estimate(k, slope * estimate(series[loops] + others / slope).error)
+    others = k * ((histories["phi"] - phi) / phi - (histories["p"] - p) / (p - q))
+    return Estimate(k, slope * estimate(histories[loops] + others / slope).error)
 
 
 def snapshot(frame: Frame, waves: np.ndarray | None = None, across: int | None = None) -> Snapshot:

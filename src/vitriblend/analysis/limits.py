@@ -10,8 +10,6 @@ from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Estimate, Measurement
 from vitriblend.analysis.subdomains import MOST_STRAIN, SMALLEST_EDGE
 
-__all__ = ["Limits", "on_the_rate"]
-
 # The share of cross-links lost between two frames at which the measured rate is a sixth too low.
 MOST_EXCHANGED = 0.3
 TINY = 5  # beads: a vitrimer chain this short, among far longer ones, may be a cross-linker

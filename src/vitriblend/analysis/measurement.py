@@ -11,20 +11,6 @@ from typing import Any
 import numpy as np
 
 from vitriblend.storage import archive
-from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER
-
-__all__ = [
-    "BACKBONE",
-    "HOMOPOLYMER",
-    "STICKER",
-    "Correlation",
-    "Distributions",
-    "Equilibration",
-    "Estimate",
-    "Measurement",
-    "Snapshot",
-    "Structure",
-]
 
 VERSION = 1
 

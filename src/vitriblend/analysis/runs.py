@@ -11,8 +11,6 @@ from vitriblend.analysis.measurement import Measurement
 from vitriblend.errors import InputError
 from vitriblend.storage.trajectory import Trajectory
 
-__all__ = ["measure_run"]
-
 
 def measure_run(
     folder: str | Path, progress: Callable[..., Iterable[Frame]] | None = None

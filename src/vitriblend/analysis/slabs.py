@@ -11,8 +11,6 @@ from vitriblend.analysis.measurement import Estimate
 from vitriblend.analysis.statistics import drift_p_value, estimate, estimate_ratio
 from vitriblend.theory.phases import ENDS
 
-__all__ = ["DENSITIES", "Slab", "measure_slab"]
-
 DENSITIES = {"density_dilute": "dilute", "density_dense": "dense"}
 LAYER = 1.0  # sigma
 MARGIN = 2.0  # interface widths left out on each side: then under 2% of the step remains
@@ -111,7 +109,7 @@ def _contrast(dilute: np.ndarray, dense: np.ndarray, frame: Frame) -> float:
 
 def _drift(ratios: dict[str, np.ndarray]) -> str:
     for name, (part, whole) in ratios.items():
-        series = part[whole > 0] / whole[whole > 0]
-        if drift_p_value(series) * len(ratios) < DRIFT_LEVEL:
+        history = part[whole > 0] / whole[whole > 0]
+        if drift_p_value(history) * len(ratios) < DRIFT_LEVEL:
             return f"{name} drifts"
     return ""

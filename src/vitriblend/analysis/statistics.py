@@ -12,17 +12,15 @@ import numpy as np
 
 from vitriblend.analysis.measurement import Estimate
 
-__all__ = ["FEWEST_FOR_DRIFT", "drift_p_value", "estimate", "estimate_least", "estimate_ratio"]
-
 FEWEST_FOR_DRIFT = 5
 _MOST_BLOCKS = 32
 _DRAWS = 2000
 _QUANTILES = (np.arange(48) + 0.5) / 48  # of the prior on the correlation between neighbours
 
 
-def estimate(series: np.ndarray) -> Estimate:
+def estimate(history: np.ndarray) -> Estimate:
     """The mean of the finite values, and its standard error (NaN for a single value)."""
-    values = _finite(series)
+    values = _finite(history)
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else np.nan, np.nan)
     blocks = _block_means(values)
@@ -59,11 +57,11 @@ def estimate_least(means: np.ndarray, errors: np.ndarray, swings: np.ndarray) ->
     return Estimate(float(means.min()), float((means + errors * noise).min(axis=1).std()))
 
 
-def drift_p_value(series: np.ndarray) -> float:
+def drift_p_value(history: np.ndarray) -> float:
     """The chance that a stationary series shows so steep a trend; NaN if it is too short."""
     from scipy.special import stdtr
 
-    values = _finite(series)
+    values = _finite(history)
     if len(values) < FEWEST_FOR_DRIFT:
         return np.nan
     blocks = _block_means(values)
@@ -106,8 +104,8 @@ def _fit(values: np.ndarray, design: np.ndarray, correlation: np.ndarray) -> _Fi
     return _Fit(correlation, weight / weight.sum(), innovation, coefficients[..., 0], covariance)
 
 
-def _finite(series: np.ndarray) -> np.ndarray:
-    values = np.asarray(series, dtype=float)
+def _finite(history: np.ndarray) -> np.ndarray:
+    values = np.asarray(history, dtype=float)
     return values[np.isfinite(values)]
 
 

@@ -13,8 +13,6 @@ from vitriblend.analysis.frame import Frame
 from vitriblend.analysis.measurement import Measurement
 from vitriblend.errors import InputError
 
-__all__ = ["Shells", "mean_field"]
-
 LARGEST_Q = 1.0  # per sigma: beyond it, S is that of single chains
 
 

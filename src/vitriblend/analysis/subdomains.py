@@ -11,8 +11,6 @@ import numpy as np
 
 from vitriblend.analysis.frame import cell_of
 
-__all__ = ["MOST_STRAIN", "SHIFTS", "SMALLEST_EDGE", "Grid", "subdomains_per_side"]
-
 SIDE = 5.0  # sigma: subdomains are as near to this as a whole number of them allows
 SHIFTS = 10
 SMALLEST_EDGE = 1.5 * SIDE  # below it a subdomain spans the box, and nothing can vary

@@ -15,8 +15,6 @@ from vitriblend.analysis.readers.records import Bonds, Record
 from vitriblend.analysis.readers.roles import MADE, listed
 from vitriblend.errors import InputError
 
-__all__ = ["Survey", "averaged"]
-
 
 def averaged(frames: int, skip: float) -> np.ndarray:
     """A mask of the frames that remain once the first share `skip` of them is dropped."""
@@ -85,19 +83,12 @@ class Survey:
                 self._bonds = self._blend.bond_lists.untyped(bonds.bonds.pairs)
         listing = self._bonds
         if types is None and record.types is not None:
-            changed = self._marked(record.types) != self._marked(system.types)
-            self._relabelled |= bool(changed.any())
+            self._relabelled |= self._blend.relabels(record.types)
             if self._relabelled:
                 types, listing = record.types, self._with_backbone(listing)
         present = next(given for given in (types, record.types, system.types) if given is not None)
         listing = self._links.marked(listing, present, record.coordinates)
         return replace(bonds or Record(system.name), types=types, bonds=listing)
-
-    def _marked(self, types: np.ndarray) -> np.ndarray:
-        """Whether these types make each of the system's chains a vitrimer chain."""
-        frame, roles = self._blend.frame, self._blend.roles
-        marks = np.isin(types[frame.atoms], roles.vitrimer + roles.sticker)
-        return np.bincount(frame.chain, marks)[frame.polymer] > 0
 
     def _with_backbone(self, bonds: Bonds) -> Bonds:
         """The bonds, and the system's backbone if they list only a part of that."""

@@ -91,8 +91,8 @@ class BlendAnalysis(AnalysisBase):
         paths = [path for name in names if (path := Path(str(name))).is_file()]
         for path in paths:
             check_one_frame(path)
-        kinds = set(map(format_of, paths))
-        gsd = _Gsd(paths if kinds == {"gsd"} else [], len(self._trajectory))
+        formats = set(map(format_of, paths))
+        gsd = _Gsd(paths if formats == {"gsd"} else [], len(self._trajectory))
         self._cell_of = gsd.cell_of
         system = _system(self._universe, self._types, bool(self._bond_files), gsd)
         self._scale = 1.0
@@ -105,9 +105,9 @@ class BlendAnalysis(AnalysisBase):
         self._own: list[Entry] = []
         # The Universe's own topology, which may be edited, prevails over a file that repeats it.
         repeats = gsd.constant and Path(str(self._universe.filename)) in paths
-        if kinds in ({"gsd"}, {"h5md"}) and not repeats:
+        if formats in ({"gsd"}, {"h5md"}) and not repeats:
             self._own = self._frames_in(paths)
-        elif data and kinds == {"dump"}:
+        elif data and formats == {"dump"}:
             with suppress(InputError):  # MDAnalysis needs no ids
                 self._own = self._frames_in(paths)
         self._notes: list[str] = []

@@ -43,7 +43,7 @@ def examine(results: Path, config: Config) -> dict[str, Finding]:
     """A finding for each file with no identity. Tries the last finished run's config, then this."""
     findings: dict[str, Finding] = {}
     for candidate in (*_finished_config(results), config):
-        for output, finding in _Inquiry(results).findings(candidate):
+        for output, finding in _findings(results, candidate):
             if output not in findings or findings[output].job is None:
                 findings[output] = finding
     return findings
@@ -74,66 +74,64 @@ class _Lineage:
     fault: str = ""
 
 
-class _Inquiry:
-    def __init__(self, results: Path) -> None:
-        self._results = results
+def _findings(results: Path, config: Config) -> Iterator[tuple[str, Finding]]:
+    lineages: dict[str | None, _Lineage] = {None: _Lineage(fault=", ".join(model_changes()))}
+    for job in plan.jobs(config).values():
+        lineages[job.output], finding = _examine(results, job, lineages[job.source])
+        if finding:
+            yield job.output, finding
 
-    def findings(self, config: Config) -> Iterator[tuple[str, Finding]]:
-        lineages: dict[str | None, _Lineage] = {None: _Lineage(fault=", ".join(model_changes()))}
-        for job in plan.jobs(config).values():
-            lineages[job.output], finding = self._examine(job, lineages[job.source])
-            if finding:
-                yield job.output, finding
 
-    def _examine(self, job: plan.Job, source: _Lineage) -> tuple[_Lineage, Finding | None]:
-        path, jobs = self._results / job.files[0], (*source.jobs, job)
-        folder, end, lost = None, None, source.fault
+def _examine(results: Path, job: plan.Job, source: _Lineage) -> tuple[_Lineage, Finding | None]:
+    path, jobs = results / job.files[0], (*source.jobs, job)
+    folder, end, lost = None, None, source.fault
+    try:
+        folder, end = (None, None) if lost else _trace(results, job, source.end)
+    except _Contradicted:
+        lost = _keys(job)
+    finding, matches, wrong = None, False, _keys(job) if folder else ""
+    # If the file is missing or damaged, the checkpoints alone decide.
+    with suppress(InputError), archive.reading(path, job.format, 1) as (meta, arrays):
+        if "identity" in meta:
+            # Any file made from this one is later, and so has an identity too.
+            matches = meta["identity"] == job.identity
+            wrong = "" if matches else "a stage before it"
+        else:
+            wrong = _contradiction(jobs, meta, arrays) or lost
+            ends = _ends_of(job, path, arrays, folder) if folder else []
+            if ends and end not in ends:
+                wrong = wrong or _keys(job)
+            elif end and not ends:
+                wrong = wrong or (_keys(job) if _is_whole(end) else "")
+            matches = not wrong
+            note = CHECKED if source.checked and (ends or not job.stages) else UNCHECKED
+            finding = Finding(job, note) if matches else Finding(None, wrong)
+    checked = source.checked and (end is not None or not job.stages)
+    start = path if matches else end
+    return _Lineage(jobs, start, checked, lost or ("" if end else wrong)), finding
+
+
+def _trace(results: Path, job: plan.Job, start: Path | None) -> tuple[Path | None, Path | None]:
+    """Follow the job's stages through their checkpoints, from the state in `start`.
+
+    Returns the last folder reached, and the checkpoint that ends the job. Either may be None.
+    """
+    root, labels = results / job.checkpoints, job.labels
+    folder = None
+    for stage in job.stages:
+        if start is None or not any(root.glob(f"{stage.name}-*/[0-9]*.npz")):
+            return folder, None
         try:
-            folder, end = (None, None) if lost else self._trace(job, source.end)
-        except _Contradicted:
-            lost = _keys(job)
-        finding, matches, wrong = None, False, _keys(job) if folder else ""
-        # If the file is missing or damaged, the checkpoints alone decide.
-        with suppress(InputError), archive.reading(path, job.format, 1) as (meta, arrays):
-            if "identity" in meta:
-                # Any file made from this one is later, and so has an identity too.
-                matches = meta["identity"] == job.identity
-                wrong = "" if matches else "a stage before it"
-            else:
-                wrong = _contradiction(jobs, meta, arrays) or lost
-                ends = _ends_of(job, path, arrays, folder) if folder else []
-                if ends and end not in ends:
-                    wrong = wrong or _keys(job)
-                elif end and not ends:
-                    wrong = wrong or (_keys(job) if _is_whole(end) else "")
-                matches = not wrong
-                note = CHECKED if source.checked and (ends or not job.stages) else UNCHECKED
-                finding = Finding(job, note) if matches else Finding(None, wrong)
-        checked = source.checked and (end is not None or not job.stages)
-        start = path if matches else end
-        return _Lineage(jobs, start, checked, lost or ("" if end else wrong)), finding
-
-    def _trace(self, job: plan.Job, start: Path | None) -> tuple[Path | None, Path | None]:
-        """Follow the job's stages through their checkpoints, from the state in `start`.
-
-        Returns the last folder reached, and the checkpoint that ends the job. Either may be None.
-        """
-        root, labels = self._results / job.checkpoints, job.labels
-        folder = None
-        for stage in job.stages:
-            if start is None or not any(root.glob(f"{stage.name}-*/[0-9]*.npz")):
-                return folder, None
-            try:
-                state = state_file.load(start).state
-                state, labels = melt.label(state, job.model, labels) if labels else state, None
-                digest = path_identity(stage, state.digest(), job.model)
-                folder = root / f"{stage.name}-{digest[:16]}"
-                if not folder.exists():
-                    raise _Contradicted
-                start = _end(folder, stage, state.vitrimer)
-            except InputError:
-                return None, None
-        return folder, start if job.stages else None
+            state = state_file.load(start).state
+            state, labels = melt.label(state, job.model, labels) if labels else state, None
+            digest = path_identity(stage, state.digest(), job.model)
+            folder = root / f"{stage.name}-{digest[:16]}"
+            if not folder.exists():
+                raise _Contradicted
+            start = _end(folder, stage, state.vitrimer)
+        except InputError:
+            return None, None
+    return folder, start if job.stages else None
 
 
 def _end(folder: Path, stage: Stage, vitrimer: np.ndarray) -> Path | None:

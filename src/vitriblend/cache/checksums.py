@@ -11,7 +11,7 @@ class Checksums:
     """A new timestamp only makes a checksum be recomputed. By itself it reruns no job."""
 
     def __init__(self, results: Path) -> None:
-        self._results, self._file = results, results / records.FOLDER / ".checksums.json"
+        self._results, self._file = results, results.absolute() / records.FOLDER / ".checksums.json"
         self._known: dict[str, list] = {}
         with suppress(OSError, ValueError, TypeError):
             self._known = {k: list(v) for k, v in dict(json.loads(self._file.read_bytes())).items()}

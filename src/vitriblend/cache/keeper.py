@@ -188,7 +188,7 @@ class Keeper:
                 readers[name].append(step)
         running = [step for step, reason in reasons.items() if reason]
 
-        def run(step: Step, reason: str) -> None:
+        def mark(step: Step, reason: str) -> None:
             if not reasons[step] or reason == FORCED != reasons[step]:
                 reasons[step] = reason
                 running.append(step)
@@ -197,7 +197,7 @@ class Keeper:
             if wanted:
                 name = wanted.pop()
                 if name in maker and name not in self._returning and not Path(name).exists():
-                    run(maker[name], MISSING)
+                    mark(maker[name], MISSING)
                 continue
             step = running.pop()
             wanted += step.inputs
@@ -205,9 +205,9 @@ class Keeper:
                 if reader.script:
                     lacks = self._absent(reader) if reader in self._kept else []
                     if all(name in maker and reasons[maker[name]] for name in lacks):
-                        run(reader, INPUT)
+                        mark(reader, INPUT)
                 elif reasons[step] == FORCED:
-                    run(reader, FORCED)
+                    mark(reader, FORCED)
 
     def announce(self, steps: Sequence[Step]) -> None:
         """Say what becomes of the stored results if these steps run, and move any leftovers."""

@@ -5,7 +5,6 @@ The style files count as code of the scripts that draw.
 
 import ast
 import hashlib
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -43,19 +42,17 @@ def reached(script: Path) -> set[Path]:
 
 @cache
 def _imports(source: Path) -> set[Path]:
-    return {path for path in _imported(source) if path}
-
-
-def _imported(source: Path) -> Iterator[Path | None]:
+    found: set[Path | None] = set()
     for node in ast.walk(ast.parse(source.read_bytes())):
         if isinstance(node, ast.Import):
-            yield from (_file(alias.name.split(".")) for alias in node.names)
+            found |= {_file(alias.name.split(".")) for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             names = node.module.split(".") if node.module else []
             if node.level:
                 names = [*source.relative_to(PACKAGE.parent).parts[: -node.level], *names]
             # In `from a import b`, b is either a submodule or a name that a defines.
-            yield from (_file([*names, alias.name]) or _file(names) for alias in node.names)
+            found |= {_file([*names, alias.name]) or _file(names) for alias in node.names}
+    return {path for path in found if path}
 
 
 def _file(names: list[str]) -> Path | None:

@@ -10,8 +10,6 @@ from vitriblend.config import checks, files, schema
 from vitriblend.errors import InputError
 from vitriblend.model import Model
 
-__all__ = ["load", "resolve"]
-
 
 def resolve(raw: Mapping[str, Any]) -> dict[str, Any]:
     """The complete config: `raw` over the defaults, with numbers as numbers and sorted grids.

@@ -23,7 +23,7 @@ _GOALS = {  # by whether the fast method reached equilibrium
 
 def kinetics(
     beads: pd.DataFrame,
-    series: pd.DataFrame,
+    history: pd.DataFrame,
     structure: pd.DataFrame,
     growth: pd.DataFrame,
     study: Study,
@@ -50,8 +50,8 @@ def kinetics(
         panels.one_component(scattering)
         panels.one_component(size)
     scattering.set(xlim=(0, 1.5), xlabel=panels.WAVENUMBER, ylabel="$S(q, t)$")
-    series = series[(series.replica == 1) & (series.time > 0)]
-    by_point = series.groupby(["phi", "p"])
+    history = history[(history.replica == 1) & (history.time > 0)]
+    by_point = history.groupby(["phi", "p"])
     peaks = by_point.variance.mean().sort_values(ascending=False)
     points = list(dict.fromkeys([(phi, p), *peaks.index]))
     keys: list[Artist] = []

@@ -41,12 +41,12 @@ def time_label(study: Study) -> str:
     return r"Sampling time ($\tau$)" if study.method == "fast" else r"Time ($\tau$)"
 
 
-def compositions(table: pd.DataFrame, every: bool) -> list[float]:
+def compositions(table: pd.DataFrame, every_phi: bool) -> list[float]:
     """Every phi of the table, or the one nearest to that of the paper's main figures."""
-    return sorted(table.phi.unique()) if every else [nearest(table.phi, MAIN_PHI)]
+    return sorted(table.phi.unique()) if every_phi else [nearest(table.phi, MAIN_PHI)]
 
 
-def panel_figure(count: int, study: Study, *, sharey: bool = True) -> tuple[Figure, list[Axes]]:
+def panel_figure(count: int, study: Study) -> tuple[Figure, list[Axes]]:
     """One panel in a column's width, or several in rows across a page."""
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
@@ -54,7 +54,7 @@ def panel_figure(count: int, study: Study, *, sharey: bool = True) -> tuple[Figu
         figure = style.new_figure(style.COLUMN, 3.0)
     else:
         figure = style.new_figure(style.PAGE, 0.9 + 1.7 * rows)
-    grid = figure.subplots(rows, columns, sharey=sharey, squeeze=False).ravel()
+    grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     for spare in grid[count:]:
         spare.remove()
     head(figure, box_and_method(study), study)

@@ -22,8 +22,8 @@ _GEL_POINTS = {  # label, colour, dashes
 }
 
 
-def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, study: Study, every: bool) -> Figure:
-    phis = panels.compositions(clusters, every)
+def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, study: Study, every_phi: bool) -> Figure:
+    phis = panels.compositions(clusters, every_phi)
     clusters, gel = clusters[clusters.phi.isin(phis)], gel.set_index("phi")
     figure, grid = panels.panel_figure(len(phis), study)
     figure.set_figheight(1.08 * figure.get_figheight())  # for the long legend

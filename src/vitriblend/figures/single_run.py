@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from vitriblend.analysis.measurement import BACKBONE, HOMOPOLYMER, STICKER, Measurement
+from vitriblend.analysis.measurement import Measurement
 from vitriblend.analysis.structure import mean_field
 from vitriblend.figures import style
+from vitriblend.storage.state import BACKBONE, HOMOPOLYMER, STICKER
 
 Columns = Mapping[str, np.ndarray]
 

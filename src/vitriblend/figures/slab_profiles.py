@@ -14,7 +14,7 @@ MOST_COLUMNS = 4
 LEAST_PHI_FOR_P = 0.05  # below it a layer has too few stickers for a p of its own
 
 
-def draw(profiles: pd.DataFrame, tie_lines: pd.DataFrame) -> Figure:
+def slab_profiles(profiles: pd.DataFrame, tie_lines: pd.DataFrame) -> Figure:
     """A pair of panels for each state point: phi above, p below."""
     points = list(tie_lines.groupby(["phi", "p"]))
     columns = min(len(points), MOST_COLUMNS)

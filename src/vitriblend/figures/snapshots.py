@@ -57,7 +57,7 @@ def slab_snapshots(beads: pd.DataFrame) -> Figure:
     return figure
 
 
-def draw_beads(axes: Axes, cut: pd.DataFrame) -> Artist:
+def draw_beads(axes: Axes, cut: pd.DataFrame) -> None:
     discs = EllipseCollection(
         1,
         1,
@@ -71,7 +71,7 @@ def draw_beads(axes: Axes, cut: pd.DataFrame) -> Artist:
         rasterized=True,
     )
     axes.set(xlim=(0, cut.width.iloc[0]), ylim=(0, cut.height.iloc[0]), aspect="equal")
-    return axes.add_collection(discs, autolim=False)
+    axes.add_collection(discs, autolim=False)
 
 
 def bead_keys() -> list[Artist]:

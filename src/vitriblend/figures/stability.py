@@ -30,7 +30,7 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, study: Study) -
         title = f"The long box, from a mixed start\n$\\phi$ = {phi:g}, raised to $p$ = {p:g}"
         study = replace(study, method="fast", departures="")  # whatever the grid's method
     else:
-        (phi,) = panels.compositions(points, every=False)
+        (phi,) = panels.compositions(points, every_phi=False)
         p = points.p[points.phi == phi].max()
         (verdict,) = points.verdict[(points.phi == phi) & (points.p == p)]
         shown = histograms[(histograms.phi == phi) & (histograms.p == p)]
@@ -67,10 +67,14 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, study: Study) -
 
 
 def spatial_correlation(
-    curves: pd.DataFrame, points: pd.DataFrame, study: Study, limits: Thresholds, every: bool
+    curves: pd.DataFrame,
+    points: pd.DataFrame,
+    study: Study,
+    thresholds: Thresholds,
+    every_phi: bool,
 ) -> Figure:
     """The correlation of local composition, in the runs that began mixed."""
-    phis = panels.compositions(points, every)
+    phis = panels.compositions(points, every_phi)
     curves = of_mixed_start(curves[curves.phi.isin(phis)], points)
     figure, grid = panels.panel_figure(len(phis), study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
@@ -85,7 +89,7 @@ def spatial_correlation(
         if (rows.phi == 1).all():
             panels.one_component(axes)
         elif not study.small_box:
-            axes.plot([study.side / 2, end], [limits.tail_threshold] * 2, **_DOTTED)
+            axes.plot([study.side / 2, end], [thresholds.tail_threshold] * 2, **_DOTTED)
         axes.set_xlim(0, end)
     panels.label_edges(grid, r"Distance $r$ ($\sigma$)", "Composition correlation")
     threshold = panels.key(r"threshold, for $r \geq L/2$", **_DOTTED)
@@ -98,7 +102,7 @@ def spatial_correlation(
 
 def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, study: Study) -> Figure:
     """S(q) at one phi, from the mixed start, with the mean field's value on the axis q = 0."""
-    phis = panels.compositions(points, every=False)
+    phis = panels.compositions(points, every_phi=False)
     figure, grid = panels.panel_figure(1, study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
     diamond: panels.Look = {"marker": "D", "markersize": 3.5, "linestyle": "none"}
@@ -117,19 +121,23 @@ def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, study: Study) -
 
 
 def density_variance(
-    series: pd.DataFrame, points: pd.DataFrame, study: Study, limits: Thresholds, every: bool
+    curves: pd.DataFrame,
+    points: pd.DataFrame,
+    study: Study,
+    thresholds: Thresholds,
+    every_phi: bool,
 ) -> Figure:
     """The variance of vitrimer density over its first value, in the first mixed-start replica.
 
     With `fast`, the first value is that at the lowest p, to which no threshold applies.
     """
-    phis = panels.compositions(points, every)
-    series = of_mixed_start(series[series.phi.isin(phis) & (series.replica == 1)], points)
+    phis = panels.compositions(points, every_phi)
+    curves = of_mixed_start(curves[curves.phi.isin(phis) & (curves.replica == 1)], points)
     literal = study.method == "paper"
-    series = series.assign(ratio=series.variance_ratio if literal else series.ladder_ratio)
+    curves = curves.assign(ratio=curves.variance_ratio if literal else curves.ladder_ratio)
     figure, grid = panels.panel_figure(len(phis), study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
-    for axes, rows in panels.by_composition(series, phis, grid):
+    for axes, rows in panels.by_composition(curves, phis, grid):
         for p, run in rows.groupby("p"):
             look = {"color": colours[p], "linewidth": 0.8}
             look["linestyle"] = "-" if run.equilibrated.all() else panels.UNSETTLED
@@ -139,17 +147,17 @@ def density_variance(
             settling, production = run.iloc[: joint + 1], run.iloc[joint:]
             axes.plot(settling.time, settling.ratio, alpha=0.35, **look)
             axes.plot(production.time, production.ratio, **look)
-        for level in limits.variance_thresholds if literal else ():
+        for level in thresholds.variance_thresholds if literal else ():
             axes.axhline(level, **_DOTTED)
         axes.margins(x=0)
         axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
-        if series.ratio.max() > 10:
+        if curves.ratio.max() > 10:
             panels.log_y(axes)
     reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
     panels.label_edges(grid, panels.time_label(study), f"Variance / {reference}")
     entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
-    entries += [panels.key("thresholds", **_DOTTED)] * literal + _unsettled_key(series)
-    if series.settling.any():
+    entries += [panels.key("thresholds", **_DOTTED)] * literal + _unsettled_key(curves)
+    if curves.settling.any():
         entries.append(panels.key("settling, not measured", alpha=0.25, linewidth=0.8))
     panels.legend_below(figure, entries)
     return figure

@@ -12,7 +12,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from vitriblend import bundle
 from vitriblend.errors import InputError
 
-Settings = dict[Any, Any]  # of matplotlib
+Params = dict[Any, Any]  # of matplotlib
 
 USERS_STYLE = bundle.STYLE.relative_to(bundle.ROOT)  # in the working folder
 # Figures are laid out in the inches of the shipped style, and then scaled to the style in use.
@@ -38,8 +38,8 @@ def star(colour: Any, size: float = 8) -> dict[str, Any]:
 
 def new_figure(width: float = COLUMN, height: float = HEIGHT) -> Figure:
     """An empty figure in the shipped style, with the user's laid over it."""
-    settings = _read(bundle.STYLE) | (_read(USERS_STYLE) if USERS_STYLE.exists() else {})
-    mpl.rcParams.update(settings)
+    params = _read(bundle.STYLE) | (_read(USERS_STYLE) if USERS_STYLE.exists() else {})
+    mpl.rcParams.update(params)
     try:
         findfont(FontProperties(), fallback_to_default=False)
     except ValueError:
@@ -48,26 +48,26 @@ def new_figure(width: float = COLUMN, height: float = HEIGHT) -> Figure:
     upright, italic = (
         FontProperties(style=s).get_fontconfig_pattern() for s in ("normal", "italic")
     )
-    symbols: Settings = {"mathtext.rm": upright, "mathtext.it": italic, "mathtext.cal": italic}
-    mpl.rcParams.update(symbols | settings)
+    symbols: Params = {"mathtext.rm": upright, "mathtext.it": italic, "mathtext.cal": italic}
+    mpl.rcParams.update(symbols | params)
     across, up = mpl.rcParams["figure.figsize"]
     return Figure(figsize=(width * across / COLUMN, height * up / HEIGHT), layout="constrained")
 
 
-def _read(path: Path) -> Settings:
+def _read(path: Path) -> Params:
     """matplotlib's own reader skips a bad line, or one with a byte-order mark, and only logs it."""
-    settings: Any = mpl.RcParams()
+    params: Any = mpl.RcParams()
     lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
     for number, line in enumerate(lines, 1):
         key, _, value = map(str.strip, re.sub(r'("[^"]*")|#.*', r"\1", line).partition(":"))
         try:
             if key:
-                settings[key] = value.strip('"')
+                params[key] = value.strip('"')
         except KeyError:
             raise InputError(f"{path}, line {number}: matplotlib has no setting {key!r}.") from None
         except ValueError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
-    return dict(settings)
+    return dict(params)
 
 
 def save(figure: Figure, paths: Iterable[str | Path]) -> None:

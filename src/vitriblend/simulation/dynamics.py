@@ -35,7 +35,8 @@ class Dynamics(Observer):
             raise InputError("Dynamics follows only `run`: attach it after `equilibrate`.")
         sums, exchange = self.sums, stage.every if stage.moves else np.inf
         conditions = {"exchange_every": exchange, "damping": stage.damping, "every": self.every}
-        conditions |= {"pressure": stage.pressure or 0, "step": step}
+        conditions |= {"pressure": stage.pressure or 0, "step": step, "beads": len(state.positions)}
+        conditions |= {"vitrimer_chains": state.vitrimer.sum(), "crosslinks": len(state.crosslinks)}
         if not sums:
             sums.update(conditions, timestep=stage.timestep, first_step=step, per_block=1)
             sums.update(looks=0, samples=0, networks=0)

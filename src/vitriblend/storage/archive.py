@@ -25,6 +25,13 @@ class DamagedFileError(InputError):
     """A stored file is missing, cut short or fails its checksum."""
 
 
+def too_new(path: str | Path, file_format: str, found: object, newest: int) -> InputError:
+    return InputError(
+        f"{path} has {file_format} format {found}, and this vitriblend reads up to {newest}: "
+        "upgrade vitriblend"
+    )
+
+
 def checksum(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -47,7 +54,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 def write(
     path: str | Path,
-    form: str,
+    file_format: str,
     version: int,
     meta: Mapping[str, Any],
     arrays: Mapping[str, Any] | Iterable[tuple[str, Any]],
@@ -58,7 +65,9 @@ def write(
     Arrays whose names end in one of `plain` are not compressed: noisy floats compress slowly and
     hardly shrink.
     """
-    header = json.dumps({"format": f"vitriblend.{form}", "version": version, "meta": dict(meta)})
+    header = json.dumps(
+        {"format": f"vitriblend.{file_format}", "version": version, "meta": dict(meta)}
+    )
     with (
         replacing(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -76,19 +85,16 @@ def write(
 
 @contextmanager
 def reading(
-    path: str | Path, form: str, version: int
+    path: str | Path, file_format: str, version: int
 ) -> Iterator[tuple[dict[str, Any], Mapping[str, np.ndarray]]]:
     """Yield an archive's metadata and its arrays, which load as they are asked for."""
     try:
         with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as arrays:
             header = json.loads(str(arrays["header"]))
-            if header["format"] != f"vitriblend.{form}":
-                raise InputError(f"{path} holds {header['format']}, not vitriblend.{form}")
+            if header["format"] != f"vitriblend.{file_format}":
+                raise InputError(f"{path} holds {header['format']}, not vitriblend.{file_format}")
             if header["version"] > version:
-                raise InputError(
-                    f"{path} has {form} format {header['version']}, and this vitriblend reads up "
-                    f"to {version}: upgrade vitriblend"
-                )
+                raise too_new(path, file_format, header["version"], version)
             yield header["meta"], arrays
     except InputError:
         raise
@@ -113,7 +119,9 @@ def reading(
         raise DamagedFileError(f"{path} is damaged: {error}") from error
 
 
-def read(path: str | Path, form: str, version: int) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def read(
+    path: str | Path, file_format: str, version: int
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """An archive's metadata and all of its arrays."""
-    with reading(path, form, version) as (meta, arrays):
+    with reading(path, file_format, version) as (meta, arrays):
         return meta, {name: arrays[name] for name in arrays if name != "header"}

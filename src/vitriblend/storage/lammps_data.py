@@ -22,7 +22,7 @@ def write(path: str | Path, state: State, model: Model, remark: str = "") -> Non
     middles = np.intersect1d(*state.backbone.T) + 1 if model.stiffness else np.empty(0, int)
     images, wrapped = np.divmod(state.positions.astype(float), state.box)
     if len(state.crosslinks):
-        images += _cluster_images(state, chains - 1)
+        images += _cluster_images(state)
 
     def section(title: str, line: str, *columns: np.ndarray) -> str:
         rows = zip(*(column.tolist() for column in columns), strict=True)
@@ -72,15 +72,15 @@ def read(path: Path, box: np.ndarray, stickers: list[int]) -> State:
     )
 
 
-def _cluster_images(state: State, chain: np.ndarray) -> np.ndarray:
+def _cluster_images(state: State) -> np.ndarray:
     """The image flags to add to each bead so that its cluster is unwrapped, as LAMMPS expects.
 
     In a cluster that wraps the box, some cross-links must still join different images.
     """
     from vitriblend import graphs  # here, so that a plain melt does not wait for scipy
 
-    ends = chain[state.crosslinks]
+    ends = state.chain[state.crosslinks]
     first, second = state.positions[state.crosslinks.T]
     shift = np.rint((first - second) / state.box).astype(int)
     cluster = graphs.components(ends, len(state.chain_lengths))
-    return graphs.joining_images(ends, shift, cluster)[chain]
+    return graphs.joining_images(ends, shift, cluster)[state.chain]

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from vitriblend.errors import InputError
 from vitriblend.storage import archive
 
 FORMAT, VERSION = "vitriblend.record", 1
@@ -39,10 +38,7 @@ def read(path: Path) -> Record | None:
             return Record(**{f.name: content[f.name] for f in fields(Record) if f.name in content})
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
-    raise InputError(
-        f"{path} has record format {content['version']}, and this vitriblend reads up to "
-        f"{VERSION}: upgrade vitriblend"
-    )
+    raise archive.too_new(path, "record", content["version"], VERSION)
 
 
 def write(path: Path, record: Record) -> None:

@@ -10,6 +10,11 @@ from numpy.typing import ArrayLike
 AGREEMENT = 3
 
 
+def with_errors(*names: str) -> list[str]:
+    """Each column, followed by that of its error."""
+    return [name + end for name in names for end in ("", "_err")]
+
+
 def agree(one: Mapping[str, float], other: Mapping[str, float], keys: Iterable[str]) -> bool:
     """Whether two starts give the same value for each key, within its errors `<key>_err`."""
     return all(

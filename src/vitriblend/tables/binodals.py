@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from vitriblend.plan.study import Study
+from vitriblend.tables.averages import with_errors
 from vitriblend.theory import Blend, Phase, PhaseDiagram, tables
 from vitriblend.theory.phases import ENDS
 
 DENSE_CONVERSIONS = (0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
-VALUES = [f"{end}{suffix}" for end in ENDS for suffix in ("", "_err")]
+VALUES = with_errors(*ENDS)
 
 MEAN_FIELD = "the mean-field plait point of the fit, which omits long waves"
 

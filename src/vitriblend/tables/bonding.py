@@ -8,7 +8,7 @@ import pandas as pd
 
 from vitriblend.analysis.network import LOOP_RADIUS
 from vitriblend.plan.study import Study
-from vitriblend.tables.averages import pooled
+from vitriblend.tables.averages import pooled, with_errors
 from vitriblend.tables.verdicts import STABLE
 from vitriblend.theory import gaussian_k
 
@@ -36,8 +36,9 @@ def stable_points(points: pd.DataFrame) -> pd.DataFrame:
 
 def bonding_propensity(points: pd.DataFrame) -> pd.DataFrame:
     """The k of each state point, and whether it enters the means."""
-    columns = [f"k_{loops}{end}" for loops in ("nearest", "same_chain") for end in ("", "_err")]
-    table = points[["phi", "p", *columns, "verdict", "equilibrated"]]
+    table = points[
+        ["phi", "p", *with_errors("k_nearest", "k_same_chain"), "verdict", "equilibrated"]
+    ]
     return table.assign(used=points.index.isin(stable_points(points).index))
 
 

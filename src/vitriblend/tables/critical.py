@@ -13,7 +13,7 @@ from vitriblend.analysis.critical import extrapolation, ising, phases
 from vitriblend.analysis.critical.counts import Counts
 from vitriblend.analysis.statistics import estimate_ratio
 from vitriblend.model import Model
-from vitriblend.tables.averages import pooled
+from vitriblend.tables.averages import pooled, with_errors
 from vitriblend.theory import Blend, PhaseDiagram
 from vitriblend.theory.phases import ENDS
 
@@ -24,19 +24,15 @@ LARGEST_K = 1.5
 _BINS = np.linspace(-2.4, 2.4, 25)
 
 
-def _with_errors(*names: str) -> list[str]:
-    return [name + end for name in names for end in ("", "_err")]
-
-
 COLUMNS = {
     "points": [
-        *(*MODEL, "chains", *_with_errors("phi", "p", "k", "p_theory", "k_needed"), "note"),
+        *(*MODEL, "chains", *with_errors("phi", "p", "k", "p_theory", "k_needed"), "note"),
         *("changes", "log_z", "log_a", "mixing", "moment_ratio", "pressure"),
-        *_with_errors("phi_unmixed", "p_unmixed"),
+        *with_errors("phi_unmixed", "p_unmixed"),
     ],
     "distributions": [*MODEL, "chains", "order", "probability", "ising"],
-    "tie_lines": [*MODEL, "chains", "depth", *_with_errors(*ENDS), "changes"],
-    "law": ["spacing", *MODEL[2:], "stickers", *_with_errors("exponent"), "theory_exponent"],
+    "tie_lines": [*MODEL, "chains", "depth", *with_errors(*ENDS), "changes"],
+    "law": ["spacing", *MODEL[2:], "stickers", *with_errors("exponent"), "theory_exponent"],
 }
 
 

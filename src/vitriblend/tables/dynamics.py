@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,16 +13,8 @@ POINT = ["phi", "p", "exchange_every"]
 MODEL = ["chain_length", "matrix_length", "stickers", "stiffness", "density", "chains", "damping"]
 
 
-@dataclass(frozen=True)
-class Tables:
-    """docs/dynamics.md lists their columns. `blend` numbers the rows of `points`."""
-
-    points: pd.DataFrame
-    curves: pd.DataFrame
-    moduli: pd.DataFrame
-
-
-def dynamics_tables(runs: Sequence[Curves]) -> Tables:
+def dynamics_tables(runs: Sequence[Curves]) -> list[pd.DataFrame]:
+    """The points, curves and moduli of docs/dynamics.md. `blend` numbers the rows of the first."""
     blends = defaultdict(list)
     for run in runs:
         name, settings = run.meta["model"].copy(), run.meta["settings"]
@@ -39,7 +30,7 @@ def dynamics_tables(runs: Sequence[Curves]) -> Tables:
         curves.append(pd.DataFrame(place | dict(flow.curves)))
         moduli.append(pd.DataFrame(place | dict(flow.moduli)))
     tables = (pd.DataFrame(points), pd.concat(curves), pd.concat(moduli))
-    return Tables(*(table.astype({"exchange_every": "Int64"}) for table in tables))
+    return [table.astype({"exchange_every": "Int64"}) for table in tables]
 
 
 def _rouse(flow: Flow, name: dict) -> dict[str, float]:

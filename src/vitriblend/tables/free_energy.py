@@ -10,6 +10,7 @@ import pandas as pd
 from vitriblend.analysis.free_energy import binodal, pressure, relabelling
 from vitriblend.analysis.free_energy.boxes import SmallBox
 from vitriblend.analysis.free_energy.fit import K_RANGE, Data, Ensemble, fit_all
+from vitriblend.tables.averages import with_errors
 from vitriblend.tables.verdicts import can_demix
 from vitriblend.theory import FreeEnergy
 
@@ -20,14 +21,13 @@ RENEWALS = 10  # exchanges per bond: enough to sample W even where the chains ar
 
 FITTED = ["constant_fit", "residual", "unbonded_fit", "unbonded_fit_err", "unbonded_residual"]
 FORMS = ["form", "parameters", "chi_square", "weight", "resamples", "k"]
-ISOBARIC = ("isobaric_critical_phi", "isobaric_critical_p")
 DENSITIES = ["density_dilute", "density_dense"]
 SUMMARY = [
-    *("k", "k_err", "critical_phi", "critical_phi_err", "critical_p", "critical_p_err"),
+    *with_errors("k", "critical_phi", "critical_p"),
     *("chains", "runs", "runs_fitted", "form", "chi_square", "degrees_of_freedom", "inflation"),
     *(f"relabelling_{field}" for field in asdict(relabelling.Check())),
     "note",
-    *(f"{name}{end}" for name in ("stiffness", *ISOBARIC) for end in ("", "_err")),
+    *with_errors("stiffness", "isobaric_critical_phi", "isobaric_critical_p"),
     "isobaric_note",
 ]
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vitriblend.tables.averages import with_errors
+
 CLUSTERS = ("rmw", "largest_cluster", "second_cluster", "wrapping_probability")
 _DRAWS = 200
 
@@ -14,8 +16,7 @@ Finder = Callable[[np.ndarray, np.ndarray, np.ndarray], float]
 
 def percolation(points: pd.DataFrame) -> pd.DataFrame:
     """The cluster curves of the state points."""
-    columns = [f"{key}{suffix}" for key in CLUSTERS for suffix in ("", "_err")]
-    return points[["phi", "p", *columns, "equilibrated"]]
+    return points[["phi", "p", *with_errors(*CLUSTERS), "equilibrated"]]
 
 
 def peak(p: np.ndarray, values: np.ndarray, errors: np.ndarray) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from vitriblend.analysis.measurement import Estimate, Measurement
 from vitriblend.analysis.statistics import estimate
 from vitriblend.plan.series import MIXED
-from vitriblend.tables.averages import pooled
+from vitriblend.tables.averages import pooled, with_errors
 from vitriblend.tables.curves import curve_rows
 
 RUN = ["phi", "p", "start", "replica", "exchange_every"]
@@ -74,7 +74,7 @@ def power_law(steps: np.ndarray, values: np.ndarray) -> Law:
     return Law(exponent, np.sqrt(covariance[0, 0]), np.exp(level), steps[-1])
 
 
-def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
+def growth(history: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
     """Each run's growth laws, and an estimate of the steps that it needs to reach equilibrium.
 
     The estimate extrapolates the power law of the variance's rise. A run at another exchange rate
@@ -84,7 +84,7 @@ def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
     known: Mapping[tuple, Any] = equilibrium.set_index(["phi", "p"]).to_dict("index")
     laws: dict[tuple, Law] = {}
     rows = []
-    ordered = series.sort_values("start", key=lambda start: start != MIXED.name, kind="stable")
+    ordered = history.sort_values("start", key=lambda start: start != MIXED.name, kind="stable")
     for name, run in ordered.groupby(RUN, sort=False):
         row: dict[str, Any] = dict(zip(RUN, name, strict=True))
         point, own = (row["phi"], row["p"], row["replica"]), row["start"] == MIXED.name
@@ -106,7 +106,7 @@ def growth(series: pd.DataFrame, equilibrium: pd.DataFrame) -> pd.DataFrame:
             row["estimated_steps"] = row["slowdown"] * law.step_at(max(goal - first, 0))
             row["estimate_factor"] = _error_factor(law, risen, goal - first)
         rows.append(row)
-    exponents = [f"{name}_exponent{end}" for name in ("domain", "variance") for end in ("", "_err")]
+    exponents = with_errors("domain_exponent", "variance_exponent")
     estimates = ["slowdown", "estimated_steps", "estimate_factor", "fast_equilibrated"]
     return pd.DataFrame(
         rows, columns=[*RUN, "steps", *exponents, "equilibrium_variance", *estimates]

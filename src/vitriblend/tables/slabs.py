@@ -14,17 +14,15 @@ from vitriblend.analysis.runs import frames_of
 from vitriblend.analysis.slabs import DENSITIES, Slab, measure_slab
 from vitriblend.plan.series import SHARP, SOFT
 from vitriblend.storage.trajectory import Trajectory
-from vitriblend.tables.averages import agree, pooled
+from vitriblend.tables.averages import agree, pooled, with_errors
 from vitriblend.theory.phases import ENDS
-
-__all__ = ["slab_tables"]
 
 POINT = ["phi", "p", "start"]
 TIE_LINE_COLUMNS = [
     *POINT,
-    *(name + suffix for name in ENDS for suffix in ("", "_err")),
+    *with_errors(*ENDS),
     *("survived", "settled", "starts_agree", "replicas", "note"),
-    *(name + suffix for name in DENSITIES for suffix in ("", "_err")),
+    *with_errors(*DENSITIES),
 ]
 PROFILE_COLUMNS = [
     *POINT,

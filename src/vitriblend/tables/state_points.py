@@ -75,9 +75,9 @@ def run_table(measurements: Iterable[Measurement]) -> pd.DataFrame:
     return table.sort_values(["phi", "p", "start", "replica"], ignore_index=True)
 
 
-def _rises(series: np.ndarray) -> bool:
+def _rises(history: np.ndarray) -> bool:
     """Whether the last half is clearly above the stretch from an eighth to a half."""
-    early, late = map(estimate, np.split(series, [len(series) // 8, len(series) // 2])[1:])
+    early, late = map(estimate, np.split(history, [len(history) // 8, len(history) // 2])[1:])
     return bool(late.mean - early.mean > CLEAR * np.hypot(early.error, late.error))
 
 

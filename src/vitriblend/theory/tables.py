@@ -1,4 +1,4 @@
-"""Phase diagrams as rows of numbers: one blend's lines, and the series behind the figures."""
+"""Phase diagrams as rows of numbers: one blend's lines, and the rows behind the figures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -61,7 +61,7 @@ def amounts(blend: Blend, phi: float, p: float) -> Row:
     return dict(zip(AMOUNTS, values, strict=True))
 
 
-def series(blend: Blend, parameter: str, values: tuple[float, ...]) -> list[Row]:
+def varied(blend: Blend, parameter: str, values: tuple[float, ...]) -> list[Row]:
     """The binodal and plait points of a blend, at each value of one of its parameters."""
     changes: list[dict[str, Any]] = [{parameter: value} for value in values]
     return [

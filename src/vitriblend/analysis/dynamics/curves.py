@@ -9,7 +9,10 @@ from vitriblend.storage import archive
 from vitriblend.storage import state as state_file
 
 VERSION = 1
-CONDITIONS = ("exchange_every", "damping", "pressure", "timestep", "every")
+CONDITIONS = (
+    *("exchange_every", "damping", "pressure", "timestep", "every"),
+    *("beads", "vitrimer_chains", "crosslinks"),
+)
 _KEPT = (*CONDITIONS, "first_step", "step", "totals/", "lags/")
 
 

@@ -22,7 +22,8 @@ DECAYED = 0.02  # a survival has ended below this share
 FAR = 2  # a chain has lost its place once its mean squared displacement is this many Rg^2
 TIMES_OVER = 20  # the runs together must be this many times as long as what they measure
 TAIL_ERRORS = 3  # stress that is left by this many errors has not relaxed
-FEWEST_BLOCKS, MOST_BLOCKS = 4, 32
+LEVEL = 1.1  # the most that beads' motion about their chain's centre grows while time doubles
+FEWEST_LOOKS, FEWEST_BLOCKS, MOST_BLOCKS = 5, 4, 32
 
 
 class Flow:
@@ -36,14 +37,17 @@ class Flow:
 
     def __init__(self, *runs: Any) -> None:
         sums = [getattr(run, "sums", {}) for run in runs]
-        if not sums or any(one.get("step", 0) - one.get("first_step", 0) < 2000 for one in sums):
-            raise InputError("Flow needs the Dynamics of runs of 2,000 steps or more.")
+        lengths = [one.get("step", 0) - one.get("first_step", 0) for one in sums]
+        if not sums or min(lengths) < FEWEST_LOOKS * max(one.get("every", 1) for one in sums):
+            raise InputError(f"Flow needs Dynamics that each ran for {FEWEST_LOOKS} times `every`.")
         layouts = {(*map(one.get, CONDITIONS), *sorted(filter(_is_total, one))) for one in sums}
         if len(layouts) > 1:
             raise InputError("Flow joins only runs of one blend, exchange rate and thermostat.")
         timestep, names = sums[0]["timestep"], [name[7:] for name in filter(_is_total, sums[0])]
         self._times = {name: timestep * sums[0][f"lags/{name}"] for name in names}
-        self._length = timestep * sum(one["step"] - one["first_step"] for one in sums)
+        self._length = timestep * sum(lengths)
+        sampled = (one["lags/stress"][one["totals/stress"][:, 1].any(axis=0)] for one in sums)
+        self._longest_lag = timestep * min(lags[-1] for lags in sampled)  # that every run has
         used = [one["totals/stress"][:, 1, 0] > 0 for one in sums]
         self._blocks = {
             name: np.concatenate([s[f"totals/{name}"][u] for s, u in zip(sums, used, strict=True)])
@@ -75,7 +79,8 @@ class Flow:
         count, starts = len(self._blocks["stress"]), self._run_starts
         if not (self._permanent and len(starts) > 1):
             wanted = np.clip(self._length / (2 * self._cutoff), FEWEST_BLOCKS, MOST_BLOCKS)
-            starts = np.unique(np.arange(int(wanted)) * count // int(wanted))
+            width = min(-(-count // int(wanted)), count // FEWEST_BLOCKS)
+            starts = np.arange(count // width) * width
         return map(slice, starts, [*starts[1:], count])
 
     def _estimate(self, function: Callable[..., Any], name: str, *more: Any) -> tuple[Any, Any]:
@@ -112,8 +117,8 @@ class Flow:
         if "unbroken" in self._whole:
             lasting = "are permanent" if self._permanent else "last too long"
             slow = {f"the bonds {lasting}": self._decayed_at("unbroken")} | slow
-        reason, latest = max(slow, key=slow.__getitem__), self._whole["stress"][0][-1] / 4
-        latest = min(latest, self._length / TIMES_OVER)
+        reason = max(slow, key=slow.__getitem__)
+        latest = min(self._longest_lag / 4, self._length / TIMES_OVER)
         return (slow[reason], "") if slow[reason] <= latest else (latest, reason)
 
     def _lifetimes(self) -> dict[str, float]:
@@ -150,13 +155,22 @@ class Flow:
         viscosity = self._estimate(spectra.moment, "stress", cutoff, 0)
         terminal = self._estimate(spectra.terminal_time, "stress", cutoff)
         found = self._number("viscosity", viscosity, reason)
-        if self._permanent and len(self._run_starts) > 1:  # one network's stress is one sample
-            found |= self._number("plateau", (left / cutoff / 2, error / cutoff / 2), "")
+        if self._permanent:
+            plateau = (left / cutoff / 2, error / cutoff / 2)
+            found |= self._number("plateau", plateau, self._why_no_plateau(), "most")
         elif not reason and terminal[0] > 0:
             found |= self._number("terminal_time", terminal, "")
         elif not reason:
             self._notes.append("no terminal_time, since the late stress is lost in its noise")
         return found
+
+    def _why_no_plateau(self) -> str:
+        if len(self._run_starts) < FEWEST_BLOCKS:  # one network's frozen stress is one sample
+            return f"it needs {FEWEST_BLOCKS} networks"
+        (times, beads), chains = self._whole["beads_vitrimer"], self._whole["chains_vitrimer"][1]
+        end = min(4 * self._cutoff, times[-1])
+        earlier, later = np.interp([end / 2, end], times, beads - chains)
+        return "the chains still change their shape" * bool(later > LEVEL * earlier)
 
     def _number(
         self, name: str, estimate: tuple[float, float], reason: str, bound: str = "least"
@@ -166,7 +180,7 @@ class Flow:
         if not reason:
             return {name: value, f"{name}_err": error}
         self._notes.append(f"no {name}, since {reason}")
-        return {f"{name}_{bound}": max(0, value + (2 if bound == "most" else -2) * error)}
+        return {f"{name}_{bound}": np.maximum(0, value + (2 if bound == "most" else -2) * error)}
 
     def _curve(self, name: str) -> pd.DataFrame:
         sampled = self._sampled(name)
@@ -192,5 +206,5 @@ COLUMNS = [
     *("exchange_every", "damping"),
     *(name + end for name in (*QUANTITIES, "plateau") for end in ("", "_err")),
     *(f"{name}_{'most' if 'diffusion' in name else 'least'}" for name in QUANTITIES[:-1]),
-    *("runs", "time", "cutoff", "note"),
+    *("plateau_most", "runs", "time", "cutoff", "note"),
 ]

@@ -24,6 +24,7 @@ from vitriblend.analysis.readers.records import (
 )
 from vitriblend.analysis.readers.text import Line
 from vitriblend.errors import InputError
+from vitriblend.storage.archive import too_new
 from vitriblend.storage.lammps_data import VERSION
 
 _STAMP = re.compile(r"vitriblend data format (\d+)")
@@ -55,18 +56,15 @@ class _Section:
 
 def read_data(path: Path) -> System:
     """Read a data file, and check that it is whole. Molecule ids and image flags are not needed."""
-    kind = text.format_of(path)
-    if kind == "empty":
+    file_format = text.format_of(path)
+    if file_format == "empty":
         raise InputError(f"{path} is empty")
-    if kind not in ("data", "other"):
-        raise InputError(f"{path} is not a LAMMPS data file: it looks like a {kind} file")
+    if file_format not in ("data", "other"):
+        raise InputError(f"{path} is not a LAMMPS data file: it looks like a {file_format} file")
     title, counts, sections = _split(path)
     stamp = _STAMP.match(title)
     if stamp and int(stamp[1]) > VERSION:
-        raise InputError(
-            f"{path} has data format {stamp[1]}, and this vitriblend reads up to {VERSION}: "
-            "upgrade vitriblend"
-        )
+        raise too_new(path, "data", stamp[1], VERSION)
     origin, cell = _box(path, sections["header"].lines)
     _check_counts(path, counts, sections)
     atom_names, bond_names = (_names(kind, counts, sections) for kind in ("Atom", "Bond"))
@@ -93,7 +91,7 @@ def read_data(path: Path) -> System:
 def data_source(path: Path, system: System) -> Source:
     """A data file as one frame of a series. `write_data` puts its step in the title."""
 
-    def read(_: int) -> Record:
+    def read(_file: None, _index: int) -> Record:
         data = system if str(path) == system.name else read_data(path)
         system.check_atom_count(path, len(data.ids))
         if not np.array_equal(data.ids, system.ids):
@@ -102,7 +100,7 @@ def data_source(path: Path, system: System) -> Source:
 
     step = re.search(r"timestep = (\d+)", text.first_lines(path)[0][1])
     steps = [int(step[1]) if step else None]
-    return Source(path, steps, lambda: nullcontext(read), has_bonds=True, is_data=True)
+    return Source(path, steps, nullcontext, read, has_bonds=True, is_data=True)
 
 
 def _split(path: Path) -> tuple[str, dict[str, int], dict[str, _Section]]:

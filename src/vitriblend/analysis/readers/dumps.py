@@ -7,12 +7,13 @@ that OVITO writes, fails on `ITEM: TIME` and `ITEM: UNITS`, and reads no bonds.
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from vitriblend.analysis.readers import text
 from vitriblend.analysis.readers.bond_lists import BondLists
-from vitriblend.analysis.readers.pages import Page, is_ended, open_pages, pages_of
+from vitriblend.analysis.readers.pages import Page, is_ended, pages_of
 from vitriblend.analysis.readers.records import (
     Coordinates,
     Record,
@@ -57,8 +58,9 @@ def dump_source(path: Path, system: System, bond_lists: BondLists) -> Source:
     if pages and not cut:  # the file may end in the first words of a frame
         cut = b"\nI" in content[-len(b"\nITEM: TIMESTEP") :] or bool(_BETWEEN.search(content))
 
-    def parse(page: Page, content: bytes) -> Record:
-        if (block := _block(path, page, content)) is None:
+    def read(stream: BinaryIO, index: int) -> Record:
+        page = pages[index]
+        if (block := _block(path, page, page.read(stream))) is None:
             raise InputError(f"{path} changed while it was read")
         where = f"{path} at step {block.step}"
         if block.of_atoms:
@@ -68,7 +70,8 @@ def dump_source(path: Path, system: System, bond_lists: BondLists) -> Source:
     return Source(
         path,
         steps,
-        lambda: open_pages(path, pages, parse),
+        lambda: text.open_text(path),
+        read,
         has_positions=True in kinds,
         has_bonds=False in kinds,
         cut=int(cut or not pages),

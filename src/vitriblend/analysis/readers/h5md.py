@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend.analysis.readers import library
-from vitriblend.analysis.readers.records import Reader, Record, Source, System
+from vitriblend.analysis.readers.records import Record, Source, System
 from vitriblend.errors import InputError
 
 
@@ -29,21 +29,15 @@ def h5md_source(path: Path, system: System) -> Source:
             species = (_by_id(path, group, "species", index).tobytes() for index in range(count))
             retyped = len(set(map(hash, species))) > 1
 
-    @contextmanager
-    def open_source() -> Iterator[Reader]:
-        with _opened(path, system) as group:
+    def read(group: Any, index: int) -> Record:
+        where = f"frame {index + 1} of {path}"
+        with library.as_input_errors(where):
+            positions, cell = _frame(path, group, index)
+            types = _by_id(path, group, "species", index).ravel() if retyped else None
+        return Record(where, library.coordinates_of(positions, cell, where, system, scale), types)
 
-            def read(index: int) -> Record:
-                where = f"frame {index + 1} of {path}"
-                with library.as_input_errors(where):
-                    positions, cell = _frame(path, group, index)
-                    types = _by_id(path, group, "species", index).ravel() if retyped else None
-                coordinates = library.coordinates_of(positions, cell, where, system, scale)
-                return Record(where, coordinates, types)
-
-            yield read
-
-    return Source(path, library.usable(steps.tolist()), open_source, boxless=boxless)
+    known = library.usable(steps.tolist())
+    return Source(path, known, lambda: _opened(path, system), read, boxless=boxless)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from vitriblend.analysis.frame import cell_of
 from vitriblend.analysis.readers import library
 from vitriblend.analysis.readers.bond_lists import BondLists
 from vitriblend.analysis.readers.chains import distinct
-from vitriblend.analysis.readers.records import Reader, Record, Source, System
+from vitriblend.analysis.readers.records import Record, Source, System
 from vitriblend.errors import InputError
 
 
@@ -55,33 +55,27 @@ def gsd_source(path: Path, system: System, bond_lists: BondLists) -> Source:
     if len(networks) == 1 and not bond_lists.in_backbone(pairs).all():
         relinked = not np.array_equal(pairs, own)
 
-    @contextmanager
-    def open_source() -> Iterator[Reader]:
-        with open_gsd(path) as frames:
-
-            def read(index: int) -> Record:
-                where, frame = f"frame {index + 1} of {path}", frames[index]
-                pairs = distinct(frame.bonds.group.reshape(-1, 2), atoms)
-                if relinked and with_backbone and bond_lists.in_backbone(pairs).sum() < backbone:
-                    raise InputError(
-                        f"{where} lacks backbone bonds of {system.name}, and only cross-links may "
-                        "change in a GSD file: give a data file for each frame"
-                    )
-                positions = frame.particles.position
-                return Record(
-                    where,
-                    library.coordinates_of(positions, cell_in(frame), where, system, scale),
-                    _types(where, frame.particles, system) if retyped else None,
-                    bond_lists.untyped(pairs),
-                )
-
-            yield read
+    def read(frames: Any, index: int) -> Record:
+        where, frame = f"frame {index + 1} of {path}", frames[index]
+        pairs = distinct(frame.bonds.group.reshape(-1, 2), atoms)
+        if relinked and with_backbone and bond_lists.in_backbone(pairs).sum() < backbone:
+            raise InputError(
+                f"{where} lacks backbone bonds of {system.name}, and only cross-links may "
+                "change in a GSD file: give a data file for each frame"
+            )
+        return Record(
+            where,
+            library.coordinates_of(frame.particles.position, cell_in(frame), where, system, scale),
+            _types(where, frame.particles, system) if retyped else None,
+            bond_lists.untyped(pairs),
+        )
 
     note = (
         f"{path} has the same bonds in every frame, so it shows no exchange. HOOMD-blue stores "
         'changes of bonds only with dynamic=["property", "topology"].'
     ) * (relinked and len(networks) == 1 < len(steps))
-    return Source(path, library.usable(steps), open_source, has_bonds=relinked, note=note)
+    known = library.usable(steps)
+    return Source(path, known, lambda: open_gsd(path), read, has_bonds=relinked, note=note)
 
 
 def _types(where: str, particles: Any, system: System) -> np.ndarray:

@@ -6,6 +6,7 @@ import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend.analysis.readers import text
-from vitriblend.analysis.readers.records import Coordinates, Reader, Record, Source, System
+from vitriblend.analysis.readers.records import Coordinates, Record, Source, System
 from vitriblend.errors import InputError
 
 _XTC_HEADER = 92  # bytes, of which the last four count the bytes that follow
@@ -24,11 +25,12 @@ _DAMAGED = "is truncated, damaged or unreadable"
 _UNREAD = "is not in a form that MDAnalysis reads"
 
 
-def library_source(path: Path, kind: str, system: System) -> Source:
+def library_source(path: Path, file_format: str, system: System) -> Source:
     check_one_frame(path)
-    with _opened(path, kind, system) as (trajectory, plain, trimmed):
+    open_file = partial(_opened, path, file_format, system)
+    with open_file() as (trajectory, plain, trimmed):
         system.check_atom_count(path, trajectory.n_atoms)
-        count, cut = _whole_frames(trajectory, kind, plain)
+        count, cut = _whole_frames(trajectory, file_format, plain)
         with as_input_errors(path):
             steps = dict.fromkeys(range(count))
             if step_of(trajectory) is not None:  # a TRR frame may have only velocities or forces
@@ -38,39 +40,29 @@ def library_source(path: Path, kind: str, system: System) -> Source:
                 raise InputError(f"{path} has no positions")
             frames = list(steps)
             first = trajectory[frames[0] if frames else 0]
-            boxless, scale = (
-                cell_in(first) is None,
-                scale_of(first.positions, cell_in(first), system),
-            )
+            boxless = cell_in(first) is None
+            scale = scale_of(first.positions, cell_in(first), system)
             start = float(first.time)
 
-    @contextmanager
-    def open_source() -> Iterator[Reader]:
-        with _opened(path, kind, system) as (trajectory, *_):
+    def read(opened: tuple[Any, Path, bool], index: int) -> Record:
+        trajectory, where = opened[0], f"frame {frames[index] + 1} of {path}"
+        with as_input_errors(where):
+            ts = trajectory[frames[index]]
+        return Record(where, coordinates_of(ts.positions, cell_in(ts), where, system, scale))
 
-            def read(index: int) -> Record:
-                where = f"frame {frames[index] + 1} of {path}"
-                with as_input_errors(where):
-                    ts = trajectory[frames[index]]
-                return Record(
-                    where, coordinates_of(ts.positions, cell_in(ts), where, system, scale)
-                )
-
-            yield read
-
-    known = usable(list(steps.values()))
-    return Source(path, known, open_source, cut=int(cut or trimmed), boxless=boxless, start=start)
+    known, cut = usable(list(steps.values())), cut or trimmed
+    return Source(path, known, open_file, read, cut=int(cut), boxless=boxless, start=start)
 
 
-def form_of(path: Path) -> str:
-    """The format that a file's name gives."""
+def suffix_of(path: Path) -> str:
+    """The end of a file's name, less that of its compression."""
     suffixes = [end for end in path.suffixes if end not in (".gz", ".bz2", ".xz")]
     return (suffixes or [path.name])[-1].lstrip(".").lower()
 
 
 def check_one_frame(path: Path) -> None:
     """Refuse a GRO file of several frames, since MDAnalysis stops after the first in silence."""
-    if form_of(path) != "gro":
+    if suffix_of(path) != "gro":
         return
     with text.open_bytes(path) as stream:
         _, count, *_ = [*islice(stream, 2), b"", b""]
@@ -130,13 +122,13 @@ def _discard_reader(error: Exception) -> None:
 
 
 @contextmanager
-def plain_file(path: Path, form: str) -> Iterator[Path]:
+def plain_file(path: Path, suffix: str) -> Iterator[Path]:
     """The file, uncompressed and in a temporary folder.
 
     MDAnalysis goes by a file's name, takes no stream, and leaves index files beside it.
     """
     with TemporaryDirectory() as folder:
-        plain = Path(folder, f"frames.{form}")
+        plain = Path(folder, f"frames.{suffix}")
         with text.open_bytes(path) as stream:
             if hasattr(stream, "raw"):  # not compressed
                 plain.symlink_to(path.absolute())
@@ -147,35 +139,35 @@ def plain_file(path: Path, form: str) -> Iterator[Path]:
 
 
 @contextmanager
-def _opened(path: Path, kind: str, system: System) -> Iterator[tuple[Any, Path, bool]]:
+def _opened(path: Path, file_format: str, system: System) -> Iterator[tuple[Any, Path, bool]]:
     """Yield MDAnalysis's reader, the plain file, and whether a truncated frame was dropped."""
     with as_input_errors(path):
         from MDAnalysis.coordinates.core import get_reader_for
 
-    form = form_of(path) if kind == "other" else kind
+    suffix = suffix_of(path) if file_format == "other" else file_format
     try:
-        reader = get_reader_for(str(path), format=form)
+        reader = get_reader_for(str(path), format=suffix)
     except ValueError:
         raise InputError(
             f"{path} is neither a LAMMPS data file or text dump, nor a trajectory that "
             "MDAnalysis knows by its name"
         ) from None
-    with plain_file(path, form) as plain:
-        with as_input_errors(path, _UNREAD if kind == "other" else _DAMAGED):
-            trimmed = kind in ("xtc", "trr") and _drop_cut_second_frame(plain, kind)
+    with plain_file(path, suffix) as plain:
+        with as_input_errors(path, _UNREAD if file_format == "other" else _DAMAGED):
+            trimmed = file_format in ("xtc", "trr") and _drop_cut_second_frame(plain, file_format)
             trajectory = reader(str(plain), n_atoms=len(system.ids))
         with trajectory:
             yield trajectory, plain, trimmed
 
 
-def _drop_cut_second_frame(plain: Path, kind: str) -> bool:
+def _drop_cut_second_frame(plain: Path, file_format: str) -> bool:
     """Keep only the first frame if the second is truncated, and return whether it was.
 
     MDAnalysis cannot open a file whose second frame is truncated.
     """
     from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
 
-    with (XTCFile if kind == "xtc" else TRRFile)(str(plain)) as frames:
+    with (XTCFile if file_format == "xtc" else TRRFile)(str(plain)) as frames:
         frames.read()
         try:
             if len(frames.offsets) > 1:
@@ -190,7 +182,7 @@ def _drop_cut_second_frame(plain: Path, kind: str) -> bool:
     return True
 
 
-def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
+def _whole_frames(trajectory: Any, file_format: str, plain: Path) -> tuple[int, bool]:
     """The number of whole frames, and whether a truncated one follows.
 
     MDAnalysis either drops a truncated frame silently, or fails on it.
@@ -204,11 +196,11 @@ def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
             stream.seek(offset)
             return int.from_bytes(stream.read(4), order)
 
-    if kind == "dcd":  # the header counts the frames, and a record ends in its own length
+    if file_format == "dcd":  # the header counts the frames, and a record ends in its own length
         order = "big" if number_at(0) < 256 else "little"
         ended = number_at(size - 4, order) == 4 * trajectory.n_atoms
         return count, number_at(8, order) > count or not ended
-    if kind == "xtc" and trajectory.n_atoms > _XTC_PLAIN:
+    if file_format == "xtc" and trajectory.n_atoms > _XTC_PLAIN:
         with XTCFile(str(plain)) as frames:
             start = int(frames.offsets[-1])
         end = start + _XTC_HEADER + -(-number_at(start + _XTC_HEADER - 4) // 4) * 4
@@ -218,7 +210,7 @@ def _whole_frames(trajectory: Any, kind: str, plain: Path) -> tuple[int, bool]:
             trajectory[count - 1]
     except InputError:
         return count - 1, True
-    if kind == "trr" and count > 1:
+    if file_format == "trr" and count > 1:
         with TRRFile(str(plain)) as frames:
             return count, size - frames.offsets[-1] > np.diff(frames.offsets).max()
     return count, False

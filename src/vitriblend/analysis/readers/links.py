@@ -66,8 +66,8 @@ class Links:
         atoms, inverse = np.flatnonzero(free), np.linalg.inv(coordinates.cell)
         # Each axis is the distance from a face of the box, so a tilted box is periodic along it.
         heights = 1 / np.linalg.norm(inverse, axis=0)
-        points = coordinates.positions[atoms] @ inverse % 1 * heights % heights
-        tree = cKDTree(points, boxsize=heights)
+        places = coordinates.positions[atoms] @ inverse % 1 * heights % heights
+        tree = cKDTree(places, boxsize=heights)
         pairs = atoms[tree.query_pairs(self.distance, p=np.inf, output_type="ndarray")]
         bonded = pair_names(np.vstack([bonds.pairs, self._own]), len(types))
         allowed = ~np.isin(pair_names(pairs, len(types)), bonded)

@@ -1,13 +1,12 @@
 """Text files of many frames, read in any order with one frame in memory."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from vitriblend.analysis.readers import text
-from vitriblend.analysis.readers.records import Reader, Record
 
 _LONGEST_MARK = 64  # bytes
 
@@ -19,6 +18,10 @@ class Page:
     offset: int
     size: int
     line: int
+
+    def read(self, stream: BinaryIO) -> bytes:
+        stream.seek(self.offset)
+        return stream.read(self.size)
 
 
 def pages_of(path: Path, mark: re.Pattern[bytes]) -> Iterator[tuple[Page, bytes]]:
@@ -35,19 +38,6 @@ def pages_of(path: Path, mark: re.Pattern[bytes]) -> Iterator[tuple[Page, bytes]
                 offset, line = offset + size, line + (content.count(b"\n") or content.count(b"\r"))
             searched = max(searched, len(pending) - _LONGEST_MARK)
     yield Page(offset, len(pending), line), bytes(pending)
-
-
-@contextmanager
-def open_pages(
-    path: Path, pages: list[Page], parse: Callable[[Page, bytes], Record]
-) -> Iterator[Reader]:
-    with text.open_text(path) as stream:
-
-        def read(index: int) -> Record:
-            stream.seek(pages[index].offset)
-            return parse(pages[index], stream.read(pages[index].size))
-
-        yield read
 
 
 def is_ended(content: bytes) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -121,16 +122,14 @@ class Record:
     bonds: Bonds | None = None
 
 
-Reader = Callable[[int], Record]
-
-
 @dataclass(frozen=True)
 class Source:
     """A file of frames. It is held open only while they are read, since there may be thousands."""
 
     path: Path
     steps: Sequence[int | None]  # of each whole frame, or None if the file does not say
-    open: Callable[[], AbstractContextManager[Reader]]
+    open: Callable[[], AbstractContextManager[Any]]
+    read: Callable[[Any, int], Record]  # one frame, from what `open` gave
     has_positions: bool = True
     has_bonds: bool = False
     cut: int = 0  # frames left out because they are not whole

@@ -11,7 +11,7 @@ from vitriblend.analysis.readers.data import TruncatedError, data_source, read_d
 from vitriblend.analysis.readers.dumps import dump_source
 from vitriblend.analysis.readers.h5md import h5md_source
 from vitriblend.analysis.readers.hoomd import gsd_source
-from vitriblend.analysis.readers.library import form_of, library_source, unwrapped
+from vitriblend.analysis.readers.library import library_source, suffix_of, unwrapped
 from vitriblend.analysis.readers.records import Source, System
 from vitriblend.analysis.readers.xyz import xyz_source
 from vitriblend.errors import InputError
@@ -32,12 +32,12 @@ def sources_of(
     paths: Sequence[Path], system: System, bond_lists: BondLists, notes: list[str]
 ) -> list[Source]:
     """The files that have whole frames, with a note of what they lack."""
-    kinds = [text.format_of(path) for path in paths]
-    sources = [_source(*file, system, bond_lists) for file in zip(paths, kinds, strict=True)]
-    sources = _with_bonds_of_one_kind(_counted_on(sources), kinds)
-    series = [source for source in sources if source.is_data]
-    if len(series) > 1:
-        last = max(series, key=lambda source: (source.steps[0] or 0, numbers_in(source.path)))
+    formats = {path: text.format_of(path) for path in paths}
+    sources = [_source(path, formats[path], system, bond_lists) for path in paths]
+    sources = _with_bonds_of_one_format(_counted_on(sources), formats)
+    data_files = [source for source in sources if source.is_data]
+    if len(data_files) > 1:
+        last = max(data_files, key=lambda source: (source.steps[0] or 0, numbers_in(source.path)))
         try:
             read_data(last.path)
         except TruncatedError:
@@ -52,19 +52,19 @@ def sources_of(
     if boxless := next((source for source in sources if source.boxless), None):
         notes.append(f"{boxless.path} has no box in its frames, so that of {system.name} is taken.")
     notes += [source.note for source in sources if source.note][:1]
-    named = {form_of(path) for path, kind in zip(paths, kinds, strict=True) if kind == "other"}
-    for form in sorted(named - {"gro", "pdb"}):
-        notes.append(f"The {form.upper()} format is untested: check the box and the frame count.")
+    named = {suffix_of(path) for path in paths if formats[path] == "other"}
+    for suffix in sorted(named - {"gro", "pdb"}):
+        notes.append(f"The {suffix.upper()} format is untested: check the box and the frame count.")
     return [source for source in sources if source.steps]
 
 
 def _counted_on(sources: list[Source]) -> list[Source]:
     """The sources, with steps that go on rising from file to file after their count overflows."""
     wrapped = {
-        form_of(source.path) for source in sources if any((s or 0) < 0 for s in source.steps)
+        suffix_of(source.path) for source in sources if any((s or 0) < 0 for s in source.steps)
     }
-    for form in wrapped:
-        alike = [i for i, source in enumerate(sources) if form_of(source.path) == form]
+    for suffix in wrapped:
+        alike = [i for i, source in enumerate(sources) if suffix_of(source.path) == suffix]
         alike.sort(key=lambda i: sources[i].start)
         steps = iter(unwrapped([step for i in alike for step in sources[i].steps]))
         for i in alike:
@@ -72,17 +72,19 @@ def _counted_on(sources: list[Source]) -> list[Source]:
     return sources
 
 
-def _with_bonds_of_one_kind(sources: list[Source], kinds: list[str]) -> list[Source]:
+def _with_bonds_of_one_format(sources: list[Source], formats: dict[Path, str]) -> list[Source]:
     """The sources, of which all GSD files give their bonds or none does. Other files' prevail."""
-    of_gsd = {kind == "gsd" for s, kind in zip(sources, kinds, strict=True) if s.has_bonds}
+    of_gsd = {formats[source.path] == "gsd" for source in sources if source.has_bonds}
     return [
-        replace(source, has_bonds=of_gsd == {True}) if kind == "gsd" else source
-        for source, kind in zip(sources, kinds, strict=True)
+        replace(source, has_bonds=of_gsd == {True}) if formats[source.path] == "gsd" else source
+        for source in sources
     ]
 
 
-def _source(path: Path, kind: str, system: System, bond_lists: BondLists) -> Source:
-    match kind:
+def _source(path: Path, file_format: str, system: System, bond_lists: BondLists) -> Source:
+    if file_format == "h5md" and suffix_of(path) in ("nc", "ncdf"):  # both are HDF5 files
+        file_format = "NetCDF 4"
+    match file_format:
         case "data":
             return data_source(path, system)
         case "dump" | "empty":
@@ -91,9 +93,9 @@ def _source(path: Path, kind: str, system: System, bond_lists: BondLists) -> Sou
             return xyz_source(path, system)
         case "binary dump":
             raise InputError(f"{path} is a binary dump: make text of it with LAMMPS's binary2txt")
-        case "NetCDF 1" | "NetCDF 5" | "h5md" if kind != "h5md" or form_of(path) in ("nc", "ncdf"):
+        case "NetCDF 1" | "NetCDF 4" | "NetCDF 5":
             raise InputError(
-                f"{path} is {kind.replace('h5md', 'NetCDF 4')}, and only Amber's NetCDF 2 is read, "
+                f"{path} is {file_format}, and only Amber's NetCDF 2 is read, "
                 "not that of LAMMPS's dump netcdf or of OVITO: write a text dump or a DCD file"
             )
         case "gsd":
@@ -102,20 +104,20 @@ def _source(path: Path, kind: str, system: System, bond_lists: BondLists) -> Sou
             return h5md_source(path, system)
         case "restart":
             raise InputError(f"{path} is a restart file: convert it with lmp -restart2data")
-    return library_source(path, kind, system)
+    return library_source(path, file_format, system)
 
 
 def with_first(
     first: Path, sources: list[Source], system: System, notes: list[str]
 ) -> list[Source]:
     """The sources, preceded by the data file `first` if it belongs to their numbered sequence."""
-    series = [source for source in sources if source.is_data]
-    if not series or any(source.path.samefile(first) for source in series):
+    data_files = [source for source in sources if source.is_data]
+    if not data_files or any(source.path.samefile(first) for source in data_files):
         return sources
-    own, paths = data_source(first, system), [source.path for source in series]
-    step, steps = own.steps[0], [source.steps[0] for source in series]
+    own, paths = data_source(first, system), [source.path for source in data_files]
+    step, steps = own.steps[0], [source.steps[0] for source in data_files]
     known = [later for later in steps if later is not None]
-    if len(series) > 1 and named_alike(paths) and not named_alike([first, *paths]):
+    if len(data_files) > 1 and named_alike(paths) and not named_alike([first, *paths]):
         belongs = step is not None and len(set(known)) == len(steps) and step <= min(known)
     else:
         belongs = step is not None or len(set(known)) < 2 or named_alike([first, *paths])

@@ -1,12 +1,12 @@
 """The labels and cross-links that the workflow stores beside each of its trajectories."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from vitriblend.analysis.readers.records import Bonds, Reader, Record, Source, System
+from vitriblend.analysis.readers.records import Bonds, Record, Source, System
 from vitriblend.analysis.runs import beads_of
 from vitriblend.storage import archive
 from vitriblend.storage import trajectory as stored
@@ -25,17 +25,13 @@ def stored_source(path: Path, system: System) -> Source:
     system.check_atom_count(path, len(chain))
     backbone = np.flatnonzero(np.diff(chain) == 0)[:, None] + (0, 1)
 
-    @contextmanager
-    def open_source() -> Iterator[Reader]:
-        with archive.reading(path, "network", stored.VERSION) as (_, arrays):
-
-            def read(index: int) -> Record:
-                types = 1 + arrays[f"vitrimer/{index}"][chain] * (1 + site)
-                links = arrays[f"crosslinks/{index}"].reshape(-1, 2).astype(np.intp)
-                kinds = np.repeat([1, 2], [len(backbone), len(links)])
-                return Record(str(path), None, types, Bonds(np.vstack([backbone, links]), kinds))
-
-            yield read
+    def read(opened: tuple[Any, Any], index: int) -> Record:
+        _, arrays = opened
+        types = 1 + arrays[f"vitrimer/{index}"][chain] * (1 + site)
+        links = arrays[f"crosslinks/{index}"].reshape(-1, 2).astype(np.intp)
+        kinds = np.repeat([1, 2], [len(backbone), len(links)])
+        return Record(str(path), None, types, Bonds(np.vstack([backbone, links]), kinds))
 
     steps = run.log["step"].astype(int).tolist()
-    return Source(path, steps, open_source, has_positions=False, has_bonds=True)
+    open_file = partial(archive.reading, path, "network", stored.VERSION)
+    return Source(path, steps, open_file, read, has_positions=False, has_bonds=True)

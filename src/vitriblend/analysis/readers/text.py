@@ -98,12 +98,12 @@ def first_lines(path: Path) -> list[Line]:
 
 
 def format_of(path: Path) -> str:
-    """One of "empty", "data", "dump", "xyz", "other", and the kinds in `_MARKS`."""
+    """One of "empty", "data", "dump", "xyz", "other", and the formats in `_MARKS`."""
     with open_bytes(path) as stream:
         start = _start(stream)
-    for kind, (place, mark) in _MARKS.items():
+    for file_format, (place, mark) in _MARKS.items():
         if start.startswith(mark, place) and b"\0" in start:
-            return kind
+            return file_format
     lines = [text.strip() for _, text in first_lines(path)]
     if not lines:
         return "empty"

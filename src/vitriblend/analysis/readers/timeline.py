@@ -37,8 +37,8 @@ class Cursor:
         source, index = entry
         if source is not self._source:
             self.close()
-            self._source, self._read = source, self._files.enter_context(source.open())
-        return self._read(index)
+            self._source, self._file = source, self._files.enter_context(source.open())
+        return source.read(self._file, index)
 
     def close(self) -> None:
         self._source = None

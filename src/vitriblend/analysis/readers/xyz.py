@@ -6,11 +6,12 @@ which OVITO and `dump extxyz` write, and the step.
 
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from vitriblend.analysis.readers import text
-from vitriblend.analysis.readers.pages import Page, is_ended, open_pages, pages_of
+from vitriblend.analysis.readers.pages import is_ended, pages_of
 from vitriblend.analysis.readers.records import Coordinates, Record, Source, System
 from vitriblend.analysis.readers.text import Line
 from vitriblend.errors import InputError
@@ -39,12 +40,13 @@ def xyz_source(path: Path, system: System) -> Source:
         steps.append(int(step[1]) if (step := _STEP.search(comment[1])) else None)
         boxless |= "Lattice=" not in comment[1]
 
-    def parse(page: Page, content: bytes) -> Record:
-        comment, rows = _parts(text.lines_of(content, page.line))
+    def read(stream: BinaryIO, index: int) -> Record:
+        page = pages[index]
+        comment, rows = _parts(text.lines_of(page.read(stream), page.line))
         where = f"{path} from line {page.line}"
         return Record(where, _coordinates(path, where, comment, rows[:count], system))
 
-    return Source(path, steps, lambda: open_pages(path, pages, parse), cut=cut, boxless=boxless)
+    return Source(path, steps, lambda: text.open_text(path), read, cut=cut, boxless=boxless)
 
 
 def _parts(lines: list[Line]) -> tuple[Line, list[Line]]:

@@ -57,7 +57,10 @@ def test_run_reads_the_config_that_init_wrote_and_a_utf16_file_over_it(tmp_path)
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["run", "--preset", "ful"], "There is no preset 'ful'. The presets are quick, full"),
+        (
+            ["run", "--preset", "ful"],
+            "no preset 'ful'. The presets are quick, dynamics, full",
+        ),
         (["run", "--configfile", "absent.yaml"], "Cannot read the config absent.yaml"),
         (["estimate", "--configfile", "bad.yaml"], "grid.phi must be"),
         (["run", "--config", "seed=2", "comparison"], "A target goes before --config"),
