@@ -8,8 +8,7 @@ from vitriblend import __version__
 project, release = "vitriblend", __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
-exclude_patterns = ["results"]
-include_patterns = ["README.md", "*/README.md", "docs/*.md", "docs/*.rst"]
+include_patterns = ["README.md", "config/README.md", "data/README.md", "docs/*.md", "docs/*.rst"]
 default_role = "literal"
 
 myst_enable_extensions = ["html_image"]

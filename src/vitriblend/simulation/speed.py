@@ -29,7 +29,7 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
     blend = Simulation.of(model, state, forces="kernel" if kernel else "lammps")
 
     def timed(stage: Stage) -> float:
-        blend.perform(replace(stage, steps=20))  # loads or compiles the kernels
+        blend.perform(replace(stage, steps=20, every=10))  # loads or compiles the kernels
         began = time.process_time()
         blend.perform(replace(stage, steps=steps))
         return (time.process_time() - began) / steps / len(state.positions)
