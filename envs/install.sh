@@ -68,4 +68,4 @@ fi
 with_pip --no-deps --no-build-isolation --editable .
 
 # Hundreds of short jobs import these libraries. Their own tests are half of their code.
-"$python" -m compileall -qq -j 0 -x '[/]tests?[/]' "$folder"/lib/python*/site-packages || true
+"$python" -m compileall -qq -j 0 -x '[/]tests?[/]' "$folder"/lib/python*/site-packages src || true

@@ -1,4 +1,4 @@
-"""Each correction to the paper that docs/theory.md lists."""
+"""Each correction to the paper that docs/mean-field.md lists."""
 
 import math
 from functools import partial

@@ -1,4 +1,4 @@
-"""Whether a state is stable, borderline or separated. docs/outputs.md has the rules in words."""
+"""Whether a state is stable, borderline or separated. docs/measurements.md has the rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The mean-field theory of polymer-vitrimer blends. docs/theory.md describes this API."""
+"""The mean-field theory of polymer-vitrimer blends. docs/theory.md shows its use."""
 
 from vitriblend.theory.blend import Blend
 from vitriblend.theory.diagram import PhaseDiagram

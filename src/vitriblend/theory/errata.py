@@ -1,4 +1,4 @@
-"""The numbers behind the corrections to the paper, which docs/theory.md lists."""
+"""The numbers behind the corrections to the paper, which docs/mean-field.md lists."""
 
 from dataclasses import replace
 
