@@ -1,4 +1,4 @@
-"""`Dynamics` against two independent routes, in about 15 minutes on one core.
+"""`Dynamics` against two independent routes, in about ten minutes on one core.
 
 A plain melt is compared with stock LAMMPS and its own correlator. The plateau of permanent gels is
 compared with the stress that they carry when they are stretched. The criterion is three errors.
@@ -18,7 +18,7 @@ from vitriblend.simulation.engine import lammps
 CHAINS, RUNS = 64, 8
 MELT_STEPS, LAG = 64_000, 8000
 TIMES = (0, 0.16, 1.28, 5.12)  # tau: lags that both correlators have
-GEL_STEPS, STRETCH, STRETCHED_STEPS = 200_000, 1.3, 50_000
+GEL_STEPS, STRETCH, STRETCHED_STEPS = 600_000, 1.3, 50_000
 CORRELATOR = """
     compute press all pressure thermo_temp
     variable n1 equal (c_press[1]-c_press[2])/2
@@ -95,6 +95,7 @@ def main() -> None:
     print(
         tabulate(rows, ["", "Dynamics", "error", "other", "error", "errors apart"], floatfmt=".3g")
     )
+    print(f"The gels give {plateau.note}.")
 
 
 if __name__ == "__main__":
