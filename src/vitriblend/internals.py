@@ -48,7 +48,8 @@ def hand_over(
     if results in taken or not workflow.is_main_process:  # each `use rule` reads a module anew
         return
     taken.add(results)
-    display = None if workflow.output_settings.quiet else display  # it would not hear of progress
+    if any(topic.name != "HOST" for topic in workflow.output_settings.quiet or ()):
+        display = None  # it would not hear of progress
     build_dag, create_report, reporting = workflow._build_dag, workflow.create_report, False
 
     def builds() -> None:

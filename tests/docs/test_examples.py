@@ -18,7 +18,7 @@ from vitriblend.config import load
 
 pytestmark = pytest.mark.xdist_group("manual")
 
-TAKES_HOURS = re.compile(r"^(vitriblend run|snakemake) .*(paper|full|long-chains|stiff|flow)")
+TAKES_HOURS = re.compile(r"^(vitriblend run|snakemake|make) .*(paper|full|long-chains|stiff|flow)")
 # These would run this suite again, or need root, data/ or an idle machine, so get a dry run.
 NOT_FROM_A_TEST = re.compile(r"^make (check|test|test-slurm|validate|benchmark|figures)\b")
 A_USERS_SIMULATION = """

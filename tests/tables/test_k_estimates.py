@@ -98,7 +98,7 @@ def test_tie_lines_give_back_their_k(k):
 
 
 @pytest.mark.parametrize(
-    ("setting", "runs", "reason"),
+    ("study", "runs", "reason"),
     [
         (QUICK, [run(p=0.1), run(p=0.9, correlation_tail=-0.4)], "box is smaller"),
         (FULL, [run(p=0.1), run(p=0.2)], "both stable and separated"),
