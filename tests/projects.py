@@ -10,6 +10,7 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 TINY = CHECKOUT / "tests" / "workflow" / "tiny.yaml"
+COARSE_DPI = 40
 SIMULATION_RULES = {
     *("build_melt", "push_off", "equilibrate", "cure", "permanent", "settle", "production")
 }
@@ -63,6 +64,13 @@ def call(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
         text=True,
         timeout=900,
     )
+
+
+def draw_coarsely(style: Path) -> None:
+    """At the usual resolution, drawing takes much of a test's time."""
+    style.parent.mkdir(exist_ok=True)
+    shipped = (CHECKOUT / "config" / "figures.mplstyle").read_text()
+    style.write_text(shipped.replace("savefig.dpi: 300", f"savefig.dpi: {COARSE_DPI}"))
 
 
 def simulations(counts: dict[str, int]) -> dict[str, int]:

@@ -9,12 +9,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from PIL import Image
-from projects import CHECKOUT, call
+from projects import CHECKOUT, COARSE_DPI, call, draw_coarsely
 
 SCRIPT = CHECKOUT / "data" / "redraw.py"
 REDRAW = runpy.run_path(str(SCRIPT))
 PRESETS, published, lay_out = (REDRAW[name] for name in ("FIGURES", "published", "lay_out"))
-DPI = 40  # drawing takes most of the time at the usual resolution
 
 
 def table(path):
@@ -49,8 +48,7 @@ def test_every_picture_of_the_results_page_and_every_stored_preset_is_redrawn():
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_redraw_gives_the_published_tables_and_simulates_nothing(preset, tmp_path):
-    (tmp_path / "config").mkdir()
-    (tmp_path / "config" / "figures.mplstyle").write_text(f"savefig.dpi: {DPI}\n")
+    draw_coarsely(tmp_path / "config" / "figures.mplstyle")
     done = call([sys.executable, str(SCRIPT), "--preset", preset, "--cores", "2"], tmp_path)
 
     assert done.returncode == 0, done.stdout
@@ -64,7 +62,9 @@ def test_the_redraw_gives_the_published_tables_and_simulates_nothing(preset, tmp
             continue
         with Image.open(results / name) as ours, Image.open(place) as theirs:
             inches = [side / theirs.info["dpi"][0] for side in theirs.size]
-            assert [side / DPI for side in ours.size] == pytest.approx(inches, abs=0.05), place
+            assert [side / COARSE_DPI for side in ours.size] == pytest.approx(inches, abs=0.05), (
+                place
+            )
 
 
 def test_another_config_is_refused_and_not_simulated(tmp_path):

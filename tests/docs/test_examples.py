@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from analysis.lammps_files import lammps_in
 from docs.manual import PAGES, blocks
-from projects import CHECKOUT, TINY, call
+from projects import CHECKOUT, TINY, call, draw_coarsely
 
 from vitriblend.config import load
 
@@ -61,6 +61,7 @@ def checkout(tmp_path_factory):
     for name in ("Makefile", "Snakefile"):
         shutil.copy(CHECKOUT / name, folder)
     (folder / "config" / "config.yaml").write_text(TINY.read_text().replace(": tiny", ": quick"))
+    draw_coarsely(folder / "config" / "figures.mplstyle")
     (folder / ".venv" / "bin").mkdir(parents=True)
     for name in ("activate", "vitriblend"):
         (folder / ".venv" / "bin" / name).symlink_to(Path(sys.executable).with_name(name))

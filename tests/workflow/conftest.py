@@ -7,7 +7,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from projects import CHECKOUT, Project, call
+from projects import CHECKOUT, Project, call, draw_coarsely
 
 
 def succeed(*command):
@@ -26,6 +26,7 @@ def installation(tmp_path_factory):
     succeed(*pip, "install", "--no-deps", "--no-index", wheel)
     packages = Path(sysconfig.get_path("purelib", vars={"base": folder}))
     (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    draw_coarsely(packages / "vitriblend" / "bundled" / "config" / "figures.mplstyle")
     # The MPI library is looked for under the running environment's prefix.
     for library in Path(sys.prefix, "lib").iterdir():
         if not (folder / "lib" / library.name).exists():
