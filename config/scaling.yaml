@@ -1,5 +1,5 @@
-# The true critical point, and its law in the number of stickers, from open boxes. It takes
-# about 1e12 bead-steps. Each run is at most 2e10 of them, and needs only its box's tuning.
+# The true critical point, and its law in the number of stickers, from open boxes.
+# Each run is at most 2e10 bead-steps, and needs only its box's tuning.
 name: scaling
 
 stages:
@@ -9,19 +9,14 @@ sampling:
   checkpoint_every: 4000
 
 open_boxes:
-  # The paper's chains. The deeper runs give tie-lines.
+  # The paper's chains.
   - {chains: 125, runs: 2, steps: 2500000, tune_steps: 400000}
-  - {chains: 250, runs: 3, steps: 1500000, tune_steps: 600000, depths: [0, 0.4]}
-  - {chains: 500, runs: 4, steps: 1800000, tune_steps: 800000}
-  - {chains: 1000, runs: 8, steps: 1000000, tune_steps: 1000000}
+  - {chains: 250, runs: 3, steps: 1500000, tune_steps: 600000}
   # Longer chains, with the same spacing.
   - {chain_length: 40, stickers: {count: 10}, chains: 100, runs: 1, steps: 2000000, tune_steps: 300000}
   - {chain_length: 40, stickers: {count: 10}, chains: 400, runs: 2, steps: 1000000, tune_steps: 400000}
   - {chain_length: 80, stickers: {count: 20}, chains: 125, runs: 1, steps: 1200000, tune_steps: 300000}
-  - {chain_length: 80, stickers: {count: 20}, chains: 500, runs: 2, steps: 400000, tune_steps: 200000}
-  # Two other values of k, in boxes as large as 250 of the paper's chains.
-  - {chain_length: 40, stickers: {count: 5}, chains: 350, runs: 2, steps: 1200000, tune_steps: 500000}
-  - {stiffness: 1.5, chains: 250, runs: 2, steps: 2500000, tune_steps: 600000}
+  - {chain_length: 80, stickers: {count: 20}, chains: 500, runs: 1, steps: 400000, tune_steps: 200000}
 
 resources:
   keep_checkpoints: false

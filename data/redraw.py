@@ -14,13 +14,15 @@ from vitriblend.storage.archive import checksum
 
 DATA = Path(__file__).resolve().parent
 DOCS = DATA.parent / "docs"
-# Each preset's figures in the manual. `full` comes first, since the others read its tables.
+# Each preset's figures in the manual. A preset may read the published tables of those above it.
 FIGURES = {
+    "scaling": ["critical_point", "critical_conversion"],
     "full": [
         *("comparison", "distribution", "spatial_correlation_all", "bonding_propensity"),
         *("percolation_all", "binodal", "free_energy", "slab_profiles", "slab_snapshots"),
     ],
     "kinetics": ["kinetics", "distribution"],
+    "dynamics": ["dynamics"],
 }
 COPIED = ".copied.json"  # in a results folder: the checksum of each file that came from here
 SIMULATED = ("simulations", "checkpoints", "measurements")

@@ -1,6 +1,5 @@
 """What the templates may use: the published tables, and the ways in which the pages quote them."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -34,17 +33,24 @@ def number(x: float, digits: int = 2) -> str:
     return "None" if np.isnan(x) else f"{x:.{digits}f}".replace("-", "\N{MINUS SIGN}")
 
 
+def whole(x: float, absent: str = "") -> str:
+    return absent if np.isnan(x) else f"{x:.0f}"
+
+
 def value(row: pd.Series, key: str, digits: int = 2) -> str:
     error = row[f"{key}_err"]
     return number(row[key], digits) + ("" if np.isnan(error) else f" ± {error:.{digits}f}")
 
 
+def ratio(top: pd.Series, bottom: pd.Series, key: str) -> str:
+    """Of two independent values, with its error."""
+    found = top[key] / bottom[key]
+    error = found * np.hypot(*(row[f"{key}_err"] / row[key] for row in (top, bottom)))
+    return f"{found:.1f} ± {error:.1f}"
+
+
 def span(values: pd.Series, digits: int = 2) -> str:
     return f"{number(values.min(), digits)} to {number(values.max(), digits)}"
-
-
-def listed(values: Iterable[float]) -> str:
-    return ", ".join(f"{x:g}" for x in values)
 
 
 def compared(feature: str) -> dict[str, pd.DataFrame]:

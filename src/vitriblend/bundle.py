@@ -10,7 +10,7 @@ PROFILES = ROOT / "profiles"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 DEFAULTS = ROOT / "config" / "config.yaml"
 STYLE = ROOT / "config" / "figures.mplstyle"
-FULL_POINTS = ROOT / "docs" / "data" / "state_points.csv"
+PUBLISHED = ROOT / "docs" / "data"
 
 
 def runs_other_checkout(folder: Path) -> bool:

@@ -235,8 +235,8 @@ def test_a_users_style_sets_every_width_and_font(tables, users_style):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("font.sise: 9", "line 2: matplotlib has no study 'font.sise'"),
-        ("font.size = 9", "line 2: matplotlib has no study 'font.size = 9'"),
+        ("font.sise: 9", "line 2: matplotlib has no setting 'font.sise'"),
+        ("font.size = 9", "line 2: matplotlib has no setting 'font.size = 9'"),
         ("figure.figsize: 3.5", "line 2: .*figure.figsize.*2 values"),
         ("font.family: No Such Sans", "the font No Such Sans is not installed"),
     ],
@@ -258,10 +258,25 @@ def test_each_line_of_the_theory_has_one_style(tables):
     assert looks(coexistence(tables))["$k$ = 0.48"] == alone["binodal"]
 
 
-@pytest.mark.parametrize(("setting", "drawn"), [(FULL, False), (PAPER, True)])
+@pytest.mark.parametrize(("study", "drawn"), [(FULL, False), (PAPER, True)])
 def test_the_papers_thresholds_are_drawn_only_over_its_own_ratio(tables, study, drawn):
     _, variance, _ = per_phi(tables, study, every=False)
     assert any(line.get_linestyle() == ":" for line in variance.axes[0].lines) == drawn
+
+
+def test_the_binodal_shows_the_open_boxes_of_its_own_model_alone(tables):
+    models = pd.DataFrame({"chain_length": 20, "stickers": 5, "stiffness": [0, 0, 1]})
+    models = models.assign(density=0.85, chains=[250, np.nan, np.nan])
+    points = models.assign(phi=[0.3, 0.35, 0.4], p=[0.6, 0.65, 0.7], phi_err=0.01, p_err=0.01)
+    ends = {"phi_dilute": 0.1, "p_dilute": 0.55, "phi_dense": 0.6, "p_dense": 0.75}
+    ties = models[1:].assign(**ends, **{f"{end}_err": 0.01 for end in ends})
+    t = tables
+    figure = binodal(t.binodal, t.binodal, t.slabs, t.theory, t.measured, FULL, 0.48, points, ties)
+    assert_tidy(figure)
+    drawn = [
+        line.get_xydata().tolist() for line in figure.axes[0].lines if line.get_marker() == "o"
+    ]
+    assert drawn == [[[0.1, 0.55]], [[0.6, 0.75]], [[0.35, 0.65]]]
 
 
 def test_slab_tie_lines_obey_the_lever_rule(tables):
@@ -272,14 +287,14 @@ def test_slab_tie_lines_obey_the_lever_rule(tables):
     assert synthetic.diagram(0.3).at(phi, p).dense.p == pytest.approx(0.75, abs=1e-5)
 
 
-@pytest.mark.parametrize(("setting", "label"), [(FULL, "Sampling time"), (PAPER, "Time")])
+@pytest.mark.parametrize(("study", "label"), [(FULL, "Sampling time"), (PAPER, "Time")])
 def test_only_the_paper_method_has_a_physical_time_axis(tables, study, label):
     _, variance, _ = per_phi(tables, study, every=False)
     assert variance.axes[0].get_xlabel().startswith(label)
     assert label in words(stability.distribution(tables.histograms, tables.points, study))
 
 
-@pytest.mark.parametrize(("setting", "firsts"), [(FULL, [1, 3]), (PAPER, [1, 1])])
+@pytest.mark.parametrize(("study", "firsts"), [(FULL, [1, 3]), (PAPER, [1, 1])])
 def test_fast_variance_is_drawn_against_the_start_of_its_sweep(study, firsts, tmp_path):
     runs = [run(0.5, 0.9), run(0.5, 0.1), run(0.2, 0.1), run(0.5, 0.1, replica=2)]
     for one, factor in zip(runs, (3, 1, 5, 7), strict=True):

@@ -31,6 +31,7 @@ NEED_THE_BOX = {
     "simulation_demixes",
     "separated_inside_binodal",
 }
+LAW = pd.DataFrame([{"stickers": "5 10 20", "exponent": -0.97, "exponent_err": 0.02}])
 NEED_THE_KINETICS = {"settled_by_half_way", "variance_falls"}
 
 
@@ -49,7 +50,7 @@ def evidence():
     made = evidence_of(grid((0.4, 0.5, 0.9), NINETEEN_P[4:]))
     gel = made.gel.assign(p_rmw=[0.38, 0.4, 0.33], p_inflection=[0.4, 0.475, 0.37])
     routes = made.routes.assign(k=made.routes.k.mask(made.routes.route.str.contains("loop"), 0.48))
-    return replace(made, gel=gel, routes=routes)
+    return replace(made, gel=gel, routes=routes, law=LAW)
 
 
 def having(verdict, evidence):
@@ -68,6 +69,7 @@ def test_every_simulated_claim_can_fail(evidence):
         evidence,
         runs=evidence.runs.assign(stationary=evidence.runs.p < 0.5, variance_ratio=1.3),
         routes=evidence.routes.assign(k=0.9),
+        law=LAW.assign(exponent=-0.5),
         gel=evidence.gel.assign(p_rmw=[0.53, 0.6, 0.6], p_inflection=[0.54, 0.7, 0.7]),
         histograms=evidence.histograms.assign(probability=1 / (1 + evidence.histograms.beads)),
         points=points.assign(
@@ -86,7 +88,8 @@ def test_what_each_preset_cannot_test(evidence):
     for preset, untestable in (("paper", set()), ("kinetics", {"settled_by_half_way"})):
         study = replace(PAPER, departures=departures(load(preset_files(preset))))
         assert having(UNTESTABLE, replace(evidence, study=study)) == untestable
-    assert having(UNTESTABLE, replace(evidence, study=QUICK)) == NEED_THE_KINETICS | NEED_THE_BOX
+    quick = replace(evidence, study=QUICK, law=None)
+    assert having(UNTESTABLE, quick) == NEED_THE_KINETICS | NEED_THE_BOX | {"critical_law"}
 
 
 @pytest.mark.parametrize(
@@ -207,7 +210,7 @@ def test_claims_misprints_and_our_findings_are_kept_apart(table, evidence):
 
 
 def test_the_theory_page_lists_each_error_and_misprint(table):
-    page = (CHECKOUT / "docs" / "theory.md").read_text().split("## Errata")[1]
+    page = (CHECKOUT / "docs" / "mean-field.md").read_text().split("## Errata")[1]
     rows = [line for line in page.splitlines() if line.startswith("| ")][1:]
     assert len(rows) == table.category.isin(["error of physics", "misprint"]).sum()
 
@@ -227,7 +230,7 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
         evidence.points, claims, histograms, profiles, synthetic.summary(), QUICK, Path("r")
     )
     assert text.startswith(opening)
-    assert "about simulations: 9 agree, 0 differ, 7 cannot be tested" in text
+    assert "about simulations: 9 agree, 0 differ, 8 cannot be tested" in text
     assert "about its theory: 9 of 10 follow from its equations" in text
     assert "errors of physics: 3; misprints: 3" in text
     assert "mean-field plait point" in text

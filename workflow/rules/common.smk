@@ -71,6 +71,12 @@ def measurements(*names):
     ]
 
 
+def published(**tables):
+    """Other presets' published tables, as named inputs. Only the paper's system gets them."""
+    paths = {name: f"{bundle.PUBLISHED / table}.csv" for name, table in tables.items()}
+    return paths if Study(**STUDY).papers_system else {}
+
+
 def figure_outputs(name, caption=None, category="Figures"):
     """A figure's PDF and PNG. The report shows the PNG, with report/<caption or name>.rst."""
     stem = f"{RESULTS}/figures/{name}"

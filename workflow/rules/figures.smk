@@ -28,6 +28,7 @@ rule comparison:
 rule binodal:
     """Draw the measured binodal and tie-lines against the theory's."""
     input:
+        **published(critical="scaling/critical_points", ties="scaling/open_tie_lines"),
         fixed=f"{TABLES}/measured_binodal.csv",
         isobaric=f"{TABLES}/isobaric_binodal.csv",
         slabs=f"{TABLES}/slab_tie_lines.csv",

@@ -2,16 +2,14 @@
 # these default targets.
 
 KINETIC = (series.MIXED.name, series.SECOND_RATE.name)
-# The committed results of `full` hold for the paper's blend and box alone.
-EQUILIBRIUM = [str(bundle.FULL_POINTS)] * Study(**STUDY).papers_system
 
 
 rule kinetics_tables:
     """Follow S(q), the domain size and the variance in time, and set them beside equilibrium."""
     input:
+        **published(equilibrium="state_points"),
         measurements=measurements(*KINETIC),
         runs=f"{TABLES}/runs.csv",
-        equilibrium=EQUILIBRIUM,
     output:
         history=f"{TABLES}/kinetics.csv",
         structure=f"{TABLES}/kinetics_structure.csv",

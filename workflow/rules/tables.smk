@@ -95,6 +95,7 @@ rule binodal_comparison:
 rule claims:
     """Check each statement of the paper against the theory and against this run."""
     input:
+        **published(law="scaling/critical_law"),
         runs=f"{TABLES}/runs.csv",
         points=f"{TABLES}/state_points.csv",
         gel=f"{TABLES}/gel_points.csv",

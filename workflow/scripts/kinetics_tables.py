@@ -6,7 +6,7 @@ from vitriblend.tables.files import read, write
 with logged(snakemake.log[0]):
     files, output = snakemake.input, snakemake.output
     measurements, runs = list(map(Measurement.load, files.measurements)), read(files.runs)
-    equilibrium = read(files.equilibrium[0]) if files.equilibrium else runs[:0]
+    equilibrium = read(files.equilibrium) if files.get("equilibrium") else runs[:0]
     history = kinetics.time_series(measurements)
     write(history, output.history)
     write(kinetics.structure_in_time(measurements), output.structure)

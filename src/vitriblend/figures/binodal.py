@@ -1,4 +1,4 @@
-"""The measured phases, from small boxes and from slabs, against the theory's."""
+"""The measured phases, from small boxes, slabs and open boxes, against the theory's."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
+from vitriblend.figures.critical import draw_coexistence
 from vitriblend.figures.plane import headed_legend, phase_plane, theory_lines
 from vitriblend.plan.study import Study
 from vitriblend.tables.small_box import outline
@@ -25,8 +26,13 @@ def binodal(
     measured: pd.DataFrame,
     study: Study,
     k: float,
+    critical: pd.DataFrame | None = None,
+    ties: pd.DataFrame | None = None,
 ) -> Figure:
-    """`theory` has the theory's lines at `k`, and `measured` those at the small boxes' k."""
+    """`theory` has the theory's lines at `k`, and `measured` those at the small boxes' k.
+
+    `critical` and `ties` are the critical points and the tie-lines of open boxes.
+    """
     ends = [fixed.p_dilute, isobaric.p_dilute, slabs.p_dilute]
     ends += [lines.p[lines.curve == "binodal"] for lines in (theory, measured)]
     lowest = min((p for column in ends for p in column.dropna()), default=0)
@@ -41,7 +47,10 @@ def binodal(
         theory_lines(axes, measured, ["plait"], color=style.BLUE)
     predicted += theory_lines(axes, theory, ["plait"], label="mean-field plait point")
     boxes = boxes or [Patch(color="none", label="no binodal")]
-    headed_legend(figure, {"Simulation": boxes + _tie_lines(axes, slabs), "Theory": predicted})
+    boxes += _tie_lines(axes, slabs)
+    if critical is not None and ties is not None:
+        boxes += draw_coexistence(axes, study, critical, ties)
+    headed_legend(figure, {"Simulation": boxes, "Theory": predicted})
     return figure
 
 

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from vitriblend.analysis.critical import extrapolation, ising
 from vitriblend.figures import panels, style
-from vitriblend.tables.critical import MODEL
+from vitriblend.model import Model
+from vitriblend.tables.critical import MODEL, named
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _MARKERS = "os^Dv<>"
@@ -37,7 +38,7 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
             if (x == 0).any():
                 fit = extrapolation.line(x[x > 0], y[x > 0], error[x > 0])[0]
                 axes.plot(x, np.polyval(fit, x), color=look["color"], linewidth=0.7)
-        keys.append(panels.key(_named(*model) + ": no result" * rows.empty, **look))
+        keys.append(panels.key(_label(*model) + ": no result" * rows.empty, **look))
 
     shape.set(title="At the critical point", xlabel="Order parameter / its spread", ylim=(0, None))
     shape.set_ylabel("Probability density")
@@ -56,6 +57,8 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
 
 def draw_conversions(axes: Axes, points: pd.DataFrame) -> None:
     """Against s: each model's critical p in its largest box, and the theory's at its own k."""
+    for axis in (axes.xaxis, axes.yaxis):
+        panels.plain_numbers(axis)
     best = points.dropna(subset="p").sort_values("chains").groupby(MODEL).tail(1)
     for infinite, rows in best.groupby(best.chains.isna()):
         label, face = ("simulated", "black") if infinite else ("simulated, one size", "white")
@@ -66,7 +69,27 @@ def draw_conversions(axes: Axes, points: pd.DataFrame) -> None:
         axes.plot(best.stickers, best.p_theory, "+", color=style.GREEN, zorder=5, label=label)
 
 
-def _named(length: int, stickers: int, stiffness: float, density: float) -> str:
+def draw_coexistence(
+    axes: Axes, model: Model, points: pd.DataFrame, ties: pd.DataFrame
+) -> list[Artist]:
+    """On the plane of phi and p: the model's critical point, and the ends of its tie-lines."""
+    name = pd.Series(named(model))
+    points, ties = (rows[(rows[MODEL] == name).all(axis=1)] for rows in (points, ties))
+    look: panels.Look = {"color": style.VERMILION, "marker": "o", "ls": "none", "lw": 0.7}
+    ends: panels.Look = look | {"ms": 2.5, "mfc": "white"}
+    limit: panels.Look = look | {"ms": 5, "mec": "black"}
+    for rows, end, marks in (
+        (ties, "_dilute", ends),
+        (ties, "_dense", ends),
+        (points[points.chains.isna()], "", limit),
+    ):
+        phi, p = f"phi{end}", f"p{end}"
+        axes.errorbar(rows[phi], rows[p], rows[f"{p}_err"], rows[f"{phi}_err"], zorder=5, **marks)
+    keys: list[Artist] = [panels.key("critical point", **limit)]
+    return keys + [panels.key("open box, tie-line ends", **ends)] * (len(ties) > 0)
+
+
+def _label(length: int, stickers: int, stiffness: float, density: float) -> str:
     others = rf", $\kappa$ = {stiffness:g}" * bool(stiffness)
     return f"$N$ = {length}, $s$ = {stickers}{others}" + rf", $\rho$ = {density:g}" * (
         density != 0.85

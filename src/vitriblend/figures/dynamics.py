@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from vitriblend.figures import panels, style
 from vitriblend.tables.dynamics import MODEL
@@ -16,9 +17,9 @@ _EARLIEST = 1  # tau: before this, the stress rings with the bonds
 def dynamics(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     figure = style.new_figure(style.PAGE, 3.1)
     relaxation, times, viscosity = figure.subplots(1, 3)
-    several, keys = points[MODEL].nunique() > 1, []
+    several, keys, bands = points[MODEL].nunique() > 1, [], []
     for index, (_, point) in enumerate(points.iterrows()):
-        colour = "black" if point.p == 0 else _COLOURS[(index - 1) % len(_COLOURS)]
+        colour = "black" if point.p == 0 else (style.GREY, *_COLOURS)[index % 7]
         look: panels.Look = {"color": colour, "marker": _MARKERS[index % 7], "markersize": 3.5}
         line: panels.Look = {"linewidth": 1, "linestyle": "-" if point.phi in (0, 1) else "--"}
         stress = _clear(curves[(curves.blend == point.blend) & (curves.curve == "stress")])
@@ -29,13 +30,16 @@ def dynamics(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         elif point.p == 0 and pd.notna(point.terminal_time):
             span = point.terminal_time + point.terminal_time_err * np.array([-1, 1])
             times.axhspan(*span, color=colour, alpha=0.12, linewidth=0)
+            bands = [Patch(color=colour, alpha=0.12, linewidth=0, label="plain melt's time")]
         _viscosity(viscosity, point, look)
         keys.append(panels.key(_named(point, several), **look | line))
 
     relaxation.set(title="Stress relaxation", xscale="log", yscale="log", xlabel=r"Time ($\tau$)")
     relaxation.set_ylabel(r"$G(t)$ ($kT/\sigma^3$)")
     if points[["terminal_time", "bond_lifetime"]].notna().all(axis=1).any():
-        times.set(xscale="log", yscale="log")
+        panels.log_y(times)
+        times.set_xscale("log")
+        panels.plain_numbers(times.xaxis)
         ends = np.array(times.get_xlim())
         times.plot(ends, ends, color=style.GREY, linewidth=0.7, linestyle=":", scaley=False)
         times.set_xlim(*ends)
@@ -50,7 +54,7 @@ def dynamics(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         keys.append(panels.key("lower bound", marker=r"$\uparrow$", linestyle="none"))
     if not several.damping:
         figure.suptitle(rf"Langevin damping {points.damping.iloc[0]:g} $\tau$", color=style.GREY)
-    panels.legend_below(figure, keys)
+    panels.legend_below(figure, [*keys, *bands])
     return figure
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
@@ -90,9 +91,13 @@ def one_component(axes: Axes) -> None:
 def log_y(axes: Axes) -> None:
     """A logarithmic axis with plain numbers, which suits a range of a decade or two."""
     axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    plain_numbers(axes.yaxis)
+
+
+def plain_numbers(logarithmic: Axis) -> None:
+    logarithmic.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    logarithmic.set_major_formatter(StrMethodFormatter("{x:g}"))
+    logarithmic.set_minor_formatter(NullFormatter())
 
 
 def colour_scale(

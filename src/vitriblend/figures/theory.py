@@ -122,8 +122,10 @@ def functionality(rows: Rows, title: str) -> Figure:
 def critical_conversion(rows: Rows, title: str, measured: "DataFrame | None" = None) -> Figure:
     """The exact plait p against the number of stickers, beside the paper's rules of thumb.
 
-    `measured` has the critical points of open boxes.
+    `measured` has the critical points of open boxes, and the figure then keeps to their range.
     """
+    if measured is not None:
+        rows = [row for row in rows if row["stickers"] <= max(50, 2 * measured.stickers.max())]
     figure = style.new_figure(height=3.6)
     axes, ratio = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     for k, colour, marker in zip(
@@ -135,11 +137,11 @@ def critical_conversion(rows: Rows, title: str, measured: "DataFrame | None" = N
         axes.plot(s, p, marker, color=colour, markersize=3, label=f"exact, k = {k:g}")
         axes.plot(s, rough, color=colour, linewidth=0.8, label="2(1 + k)/s" if k else "2/s")
         ratio.plot(s, p / rough, marker, color=colour, markersize=3)
+    axes.set(xscale="log", yscale="log", ylabel="plait conversion p", title=title)
     if measured is not None:
         from vitriblend.figures.critical import draw_conversions  # which needs pandas
 
         draw_conversions(axes, measured)
-    axes.set(xscale="log", yscale="log", ylabel="plait conversion p", title=title)
     ratio.axhline(1, color=style.GREY, linewidth=0.6)
     ratio.set(xlabel="stickers per chain s", ylabel="exact / rule")
     figure.legend(loc="outside lower center", ncols=2)

@@ -46,14 +46,18 @@ class Tables:
     law: pd.DataFrame
 
 
+def named(model: Model) -> Row:
+    """The columns by which the tables name a model."""
+    return {key: getattr(model, key) for key in MODEL} | {"stickers": len(model.stickers)}
+
+
 def critical_tables(runs: Sequence[Counts], loops: str) -> Tables:
     boxes: dict[Model, dict[int, list[Counts]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         boxes[Model(**run.meta["model"])][run.chains].append(run)
     rows: dict[str, list[Row]] = defaultdict(list)
     for model, sizes in boxes.items():
-        name = {key: getattr(model, key) for key in MODEL} | {"stickers": len(model.stickers)}
-        own = []
+        name, own = named(model), []
         for chains, group in sorted(sizes.items()):
             (row, found), box = phases.critical_point(group), name | {"chains": chains}
             own.append(box | row | {"pressure": group[0].pressure})

@@ -30,6 +30,7 @@ class Evidence:
     gel: pd.DataFrame
     routes: pd.DataFrame
     histograms: pd.DataFrame
+    law: pd.DataFrame | None = None  # of the preset `scaling`, as published
 
     @property
     def box_obstacle(self) -> str:
@@ -37,7 +38,7 @@ class Evidence:
 
 
 def simulation_claims(evidence: Evidence) -> list[Claim]:
-    groups = (_bonding, _gelation, _single_points, _demixing, _kinetics)
+    groups = (_bonding, _gelation, _single_points, _demixing, _law, _kinetics)
     claims = [claim for group in groups for claim in group(evidence)]
     if evidence.study.papers_blend:
         return claims
@@ -213,6 +214,16 @@ def _demixing(evidence: Evidence) -> Iterator[Claim]:
         "Every separated point is inside the binodal at k = 0.48: the number outside",
         outcome.noting(f"of {separated.sum()} separated points"),
     )
+
+
+def _law(evidence: Evidence) -> Iterator[Claim]:
+    outcome = measured("1", np.nan, np.nan).unless(evidence.box_obstacle)
+    if evidence.law is not None:
+        law = evidence.law.iloc[0]
+        note = f"from the published runs of scaling, at s = {law.stickers.replace(' ', ', ')}"
+        outcome = measured("1", -law.exponent, law.exponent_err).noting(note)
+    statement = "The critical conversion falls as 1/s: its power of 1/s"
+    yield Claim("critical_law", "Eq. 22", statement, outcome)
 
 
 def _kinetics(evidence: Evidence) -> Iterator[Claim]:
