@@ -49,6 +49,23 @@ def ratio(top: pd.Series, bottom: pd.Series, key: str) -> str:
     return f"{found:.1f} ± {error:.1f}"
 
 
+def over_theory(box: pd.Series) -> str:
+    """A critical p over the theory's at the measured k, with the errors of both."""
+    found = box.p / box.p_theory
+    error = found * np.hypot(box.p_err / box.p, box.p_theory_err / box.p_theory)
+    return f"{found:.2f} ± {error:.2f}"
+
+
+def mean_of(rows: pd.DataFrame, key: str) -> str:
+    return f"{rows[key].mean():.3f} ± {np.linalg.norm(rows[f'{key}_err']) / len(rows):.3f}"
+
+
+def tie_end(lines: pd.DataFrame, slabs: pd.DataFrame, key: str) -> str:
+    """An end of the tie-line that has the slabs' mean dense p."""
+    at = slabs.p_dense.mean()
+    return value(lines.apply(lambda column: np.interp(at, lines.p_dense, column)), key, 3)
+
+
 def span(values: pd.Series, digits: int = 2) -> str:
     return f"{number(values.min(), digits)} to {number(values.max(), digits)}"
 
