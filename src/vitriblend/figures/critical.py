@@ -1,7 +1,5 @@
 """The open boxes: their order parameter on the Ising curve, and the extrapolation in size."""
 
-from itertools import cycle
-
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -58,17 +56,18 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
 
 
 def draw_conversions(axes: Axes, points: pd.DataFrame) -> None:
-    """Against s: each model's critical p in its largest box, and the theory's at its own k."""
+    """Against s: each model's critical p in its largest box, and the theory's at its own k.
+
+    A model of one size is left out where it would hide an extrapolated one.
+    """
     for axis in (axes.xaxis, axes.yaxis):
         panels.plain_numbers(axis)
     best = points.dropna(subset="p").sort_values("chains").groupby(MODEL).tail(1)
-    limits, single = best[best.chains.isna()], best[best.chains.notna()].groupby(MODEL)
-    look: panels.Look = {"color": "black", "ms": 3.5, "mew": 0.7, "zorder": 4}
-    if len(limits):
-        axes.errorbar(limits.stickers, limits.p, limits.p_err, fmt="D", label="simulated", **look)
-    for marker, (model, box) in zip(cycle("^v<>"), single):
-        label = f"one box, {_label(*model)}"
-        axes.errorbar(box.stickers, box.p, box.p_err, fmt=marker, mfc="white", label=label, **look)
+    best = best[best.chains.isna() | ~best.stickers.isin(best.stickers[best.chains.isna()])]
+    for infinite, rows in best.groupby(best.chains.isna()):
+        label, face = ("simulated", "black") if infinite else ("simulated, one size", "white")
+        look: panels.Look = {"color": "black", "mfc": face, "ms": 3.5, "mew": 0.7, "zorder": 4}
+        axes.errorbar(rows.stickers, rows.p, rows.p_err, fmt="D", label=label, **look)
     if len(best):
         label = "exact, measured k"
         axes.plot(best.stickers, best.p_theory, "+", color=style.GREEN, zorder=5, label=label)
