@@ -230,7 +230,7 @@ def test_the_summary_opens_with_what_was_found(table, evidence, tail, opening):
         evidence.points, claims, histograms, profiles, synthetic.summary(), QUICK, Path("r")
     )
     assert text.startswith(opening)
-    assert "about simulations: 9 agree, 0 differ, 8 cannot be tested" in text
+    assert "about simulations: 10 agree, 0 differ, 7 cannot be tested" in text
     assert "about its theory: 9 of 10 follow from its equations" in text
     assert "errors of physics: 3; misprints: 3" in text
     assert "mean-field plait point" in text

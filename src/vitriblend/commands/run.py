@@ -78,7 +78,7 @@ def main(arguments: argparse.Namespace) -> int:
     command = snakemake_command(arguments)
     if not arguments.full_log and not any(map(_CHOOSES_OUTPUT.match, arguments.passed_on)):
         os.environ[display.SWITCH] = "1"
-        command += ["--quiet", "host"]  # Snakemake's banner
+        command.insert(command.index("--snakefile"), "--quiet=host")  # hides Snakemake's banner
     os.execv(command[0], command)  # so that signals and the terminal reach Snakemake itself
 
 
