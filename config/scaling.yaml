@@ -12,7 +12,8 @@ open_boxes:
   # The paper's chains.
   - {chains: 125, runs: 2, steps: 2500000, tune_steps: 400000}
   - {chains: 250, runs: 3, steps: 1500000, tune_steps: 600000, depths: [0, 0.4]}
-  - {chains: 1000, runs: 1, steps: 1000000, tune_steps: 1000000}
+  - {chains: 500, runs: 2, steps: 1800000, tune_steps: 800000}
+  - {chains: 1000, runs: 3, steps: 1000000, tune_steps: 1000000}
   # Longer chains, with the same spacing.
   - {chain_length: 40, stickers: {count: 10}, chains: 100, runs: 1, steps: 2000000, tune_steps: 300000}
   - {chain_length: 40, stickers: {count: 10}, chains: 400, runs: 2, steps: 1000000, tune_steps: 400000}
