@@ -1,29 +1,17 @@
 """Finds stored files that are not as they were written."""
 
-import json
 import os
 import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from vitriblend.errors import InputError
 from vitriblend.plan.identity import digest
-from vitriblend.storage import archive, trajectory
+from vitriblend.storage import trajectory
+from vitriblend.storage.archive import checksum, header
 
 MOST_NAMED = 10
-
-
-def header(path: Path, whole: bool = False) -> dict[str, Any] | None:
-    """The header of an archive of any format, or None if it is damaged. `whole` reads all of it."""
-    with suppress(Exception), np.load(path) as arrays:  # damage raises errors of many kinds
-        for name in arrays if whole else ():
-            arrays[name]  # the zip tests its checksum
-        return json.loads(str(arrays["header"]))
-    return None
 
 
 def checksum_file(table: Path) -> Path:
@@ -33,12 +21,12 @@ def checksum_file(table: Path) -> Path:
 def is_sound(path: Path) -> bool:
     """An archive holds its own checksums, and a run's holds those of the files beside it."""
     if path.suffix == ".npz":
-        return header(path, whole=True) is not None
+        return bool(header(path, whole=True))
     if checksum_file(path).exists():
-        return checksum_file(path).read_text() == archive.checksum(path)
-    run = header(path.with_name(trajectory.NETWORK)) or {"meta": {}}
-    expected = run["meta"].get("checksums", {}).get(path.name)
-    return expected is None or expected == archive.checksum(path)
+        return checksum_file(path).read_text() == checksum(path)
+    run = header(path.with_name(trajectory.NETWORK)).get("meta", {})
+    expected = run.get("checksums", {}).get(path.name)
+    return expected is None or expected == checksum(path)
 
 
 def refuse(files: Iterable[Path], memory: Path) -> None:

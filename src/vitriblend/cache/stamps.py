@@ -28,15 +28,14 @@ def trigger(results: Path, name: str, wanted: str, stale: bool) -> Path:
     # In a folder of its own, since Snakemake lists each folder once, and this file may come later.
     path = MEMORY / digest([str(results), name, wanted]) / "trigger"
     if stale or not path.exists():
-        with archive.replacing(path) as scratch:
-            # Snakemake ignores a new date on the same text.
-            scratch.write_text(json.dumps([str(results), name, wanted, time.time_ns()]))
+        # Snakemake ignores a new date on the same text.
+        archive.write_text(path, json.dumps([str(results), name, wanted, time.time_ns()]))
     return path
 
 
 def is_stale(results: Path, name: str, wanted: str) -> bool:
     """Whether the job's stamp is missing, or no longer holds."""
-    stamp = _read(results / FOLDER / f"{name}.json")
+    stamp = read_json(results / FOLDER / f"{name}.json")
     files = stamp.get("inputs", {}) | stamp.get("outputs", {})
     return stamp.get("digest") != wanted or any(
         _known_checksum(results / file) != known for file, known in files.items()
@@ -52,8 +51,7 @@ def write(trigger: str, inputs: Iterable[str], outputs: Iterable[str]) -> None:
         return {name_in(results, path): archive.checksum(path) for path in map(Path, files)}
 
     stamp = FORMAT | {"digest": wanted, "inputs": checksums(inputs), "outputs": checksums(outputs)}
-    with archive.replacing(results / FOLDER / f"{name}.json") as scratch:
-        scratch.write_text(json.dumps(stamp, indent=1))
+    archive.write_text(results / FOLDER / f"{name}.json", json.dumps(stamp, indent=1))
 
 
 def name_in(results: Path, path: Path) -> str:
@@ -73,25 +71,23 @@ def clear(results: Path, config: str, targets: Collection[str], needed: Collecti
     """
     folder = results / FOLDER
     for path in () if are_of(results, config) else sorted(folder.rglob("*.json")):
-        outputs, name = _read(path).get("outputs", {}), path.relative_to(folder).with_suffix("")
+        outputs, name = read_json(path).get("outputs", {}), path.relative_to(folder).with_suffix("")
         if outputs.keys().isdisjoint(targets) and name.as_posix() not in needed:
             for own in (n for n in outputs if _known_checksum(results / n) == outputs[n]):
                 (results / own).unlink()
             path.unlink()
-    with archive.replacing(folder / "config.txt") as scratch:
-        scratch.write_text(config)
+    archive.write_text(folder / "config.txt", config)
 
 
 def backdate(results: Path) -> None:
-    for pattern in (
-        "summary.txt",
-        *(f"{n}/**/*.*" for n in (FOLDER, "tables", "figures", "pages")),
-    ):
+    folders = (FOLDER, "tables", "figures", "pages")
+    for pattern in ("summary.txt", *(f"{name}/**/*.*" for name in folders)):
         for path in results.glob(pattern):
             damage.backdate(path)
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_json(path: Path) -> dict[str, Any]:
+    """The mapping in a file, which is empty if the file is missing or damaged."""
     with suppress(OSError, ValueError, TypeError):
         return dict(json.loads(path.read_bytes()))
     return {}

@@ -13,7 +13,7 @@ from vitriblend.cache import damage, layout
 from vitriblend.cache.sources import code_name
 from vitriblend.errors import InputError
 from vitriblend.plan import Job
-from vitriblend.storage import trajectory
+from vitriblend.storage import archive, trajectory
 
 MEASURED_BY = {"production": "measure"}
 MEASURED_BY |= dict.fromkeys(("sample", "follow", "deform", "mix"), "keep_sums")
@@ -143,7 +143,7 @@ class Store:
         for job in jobs:
             others = self.files(job)[0].parents[1].glob(f"{job.rule}-*/[!.]*.npz")
             latest = max(others, key=lambda path: path.stat().st_mtime, default=None)
-            meta = ((latest and damage.header(latest)) or {}).get("meta", {})
+            meta = archive.header(latest).get("meta", {}) if latest else {}
             before = meta.get("run", meta).get("settings", {})
             now = json.loads(json.dumps(job.settings))
             changed = [key for key in now if before.get(key) != now[key]]

@@ -44,8 +44,7 @@ def _store(outputs: list[Path]) -> None:
     """Each takes the place of what earlier code made of the same simulations."""
     for path in outputs:
         if path.suffix == ".csv":
-            with archive.replacing(damage.checksum_file(path)) as scratch:
-                scratch.write_text(archive.checksum(path))
+            archive.write_text(damage.checksum_file(path), archive.checksum(path))
         else:
             layout.show(path)
         for earlier in set(layout.versions(path)) - {path}:

@@ -59,6 +59,12 @@ def replacing(path: str | Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def write_text(path: str | Path, text: str) -> None:
+    """Write a text file atomically."""
+    with replacing(path) as scratch:
+        scratch.write_text(text)
+
+
 def write(
     path: str | Path,
     file_format: str,
@@ -90,11 +96,13 @@ def write(
             add(name, array)
 
 
-def header_of(path: Path) -> dict[str, Any]:
-    """The header of an archive of any format. It is empty for a damaged or other file."""
-    with suppress(*_DAMAGE, OSError), path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+def header(path: Path, whole: bool = False) -> dict[str, Any]:
+    """The header of an archive of any format, empty if it is damaged. `whole` reads all of it."""
+    with suppress(Exception), path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+        for name in arrays if whole else ():
+            arrays[name]  # the zip tests its checksum
         return json.loads(str(arrays["header"]))
-    return {}
+    return {}  # damage raises errors of many kinds
 
 
 @contextmanager

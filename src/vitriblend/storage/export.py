@@ -52,8 +52,7 @@ def write(
                     bonds.write(bonds_dump(*frame))
         # The old files stay on it, in case this process is killed before all are replaced.
         written = written.intersection(present.values()).union(map(archive.checksum, new.values()))
-        with archive.replacing(receipt) as scratch:
-            scratch.write_text("\n".join(sorted(written)) + "\n")
+        archive.write_text(receipt, "\n".join(sorted(written)) + "\n")
 
 
 def _crosslink_table(state: State, model: Model) -> str:

@@ -27,8 +27,7 @@ def pair_commands(state: State, model: Model, style: str = "lj/cut") -> list[str
 
 
 def write(path: str | Path, state: State, model: Model, remark: str = "") -> None:
-    with archive.replacing(path) as scratch:
-        scratch.write_text(text(state, model, remark))
+    archive.write_text(path, text(state, model, remark))
 
 
 def text(state: State, model: Model, remark: str = "") -> str:

@@ -47,7 +47,7 @@ def load(path: Path) -> tuple[Model, Stored]:
 
 
 def _format(path: Path) -> str:
-    return archive.header_of(path).get("format", "").removeprefix("vitriblend.")
+    return archive.header(path).get("format", "").removeprefix("vitriblend.")
 
 
 def _has_trajectory(folder: Path) -> bool:
@@ -58,7 +58,7 @@ def _has_trajectory(folder: Path) -> bool:
 def _last_state_in(folder: Path) -> Path:
     """The workflow's states list the jobs that led to them, so the last has the longest list."""
     files = (path for path in sorted(folder.glob("[!.]*.npz")) if _format(path) in ("state", ""))
-    jobs = {path: [*archive.header_of(path).get("meta", {}).get("costs", ())] for path in files}
+    jobs = {path: [*archive.header(path).get("meta", {}).get("costs", ())] for path in files}
     last = max(jobs, key=lambda path: len(jobs[path]), default=None)
     clear = len(jobs) == 1 or all(jobs.values())
     if last and clear and not "".join(jobs[last][-1:]).startswith(_UNFINISHED):
@@ -70,9 +70,8 @@ def _last_state_in(folder: Path) -> Path:
 def _end_of_run(folder: Path) -> Stored:
     run, final = trajectory.Trajectory(folder), folder / trajectory.FINAL
     state = lammps_data.read(final, run.box, run.meta["stickers"])
-    if (known := run.meta.get("checksums", {}).get(final.name)) and known != archive.checksum(
-        final
-    ):
+    known = run.meta.get("checksums", {}).get(final.name)
+    if known and known != archive.checksum(final):
         raise archive.DamagedFileError(f"{final} is damaged or was changed")
     return Stored(state, run.meta, [], {})
 

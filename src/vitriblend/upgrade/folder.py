@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from vitriblend.cache import damage, layout
+from vitriblend.cache.stamps import read_json
 from vitriblend.cache.store import strays
 from vitriblend.errors import InputError
 from vitriblend.execution import locks
@@ -51,7 +52,7 @@ def _adoptions(results: Path, configs: Sequence[Config]) -> dict[str, Json]:
             name
             for path in strays(results)
             if (name := path.relative_to(results).as_posix()).startswith(layout.SIMULATIONS)
-            and "identity" not in (damage.header(path) or {"meta": ["identity"]})["meta"]
+            and "identity" not in archive.header(path).get("meta", ["identity"])
             and not _record(results / RECORDS / f"{name}.json", path)
         }
         tried = [*unstamped.finished_config(results), *configs] if bare else []
@@ -60,9 +61,8 @@ def _adoptions(results: Path, configs: Sequence[Config]) -> dict[str, Json]:
                 f"The simulations in {results} do not say which config made them. "
                 "Give it with --preset, --configfile or --config, as for a run."
             )
-        with archive.replacing(settled) as scratch:
-            scratch.write_text(json.dumps(unstamped.identify(results, tried)))
-    return _read(settled)
+        archive.write_text(settled, json.dumps(unstamped.identify(results, tried)))
+    return read_json(settled)
 
 
 class _Upgrade:
@@ -83,10 +83,7 @@ class _Upgrade:
             for path in _real(root, layout.MEASUREMENTS):
                 self._measurement(root, path)
         for path in _real(results, layout.SIMULATIONS):
-            name = path.relative_to(results).as_posix()
-            first = Path(
-                name if path.suffix == ".npz" else Path(name).with_name(trajectory.NETWORK)
-            )
+            first = _archive_of(path).relative_to(results)
             label = Path(*first.parts[1:-1]).as_posix()
             self._simulation(path, label, results / RECORDS / f"{first}.json", shown=True)
         for record in sorted((results / SET_ASIDE).rglob("record.json")):
@@ -108,14 +105,14 @@ class _Upgrade:
 
     def _stamp(self, first: Path, record: Path) -> Json:
         """What is known of the job whose archive this is. Its own header is believed first."""
-        header = damage.header(first)
+        header = archive.header(first)
         if header and "identity" in header["meta"]:
             return {"identity": header["meta"]["identity"]}
         name = first.relative_to(self.results).as_posix()
         return _record(record, first if header else None) or self.adopted.get(name, {})
 
     def _simulation(self, path: Path, label: str, record: Path, shown: bool) -> None:
-        first = path if path.suffix == ".npz" else path.with_name(trajectory.NETWORK)
+        first = _archive_of(path)
         if not (stamp := self._stamp(first, record)):
             return self._set_aside(path, "unknown")
         rule = "production" if first.name == trajectory.NETWORK else first.stem
@@ -124,15 +121,12 @@ class _Upgrade:
 
     def _measurement(self, root: Path, path: Path) -> None:
         name = path.relative_to(root).as_posix()
-        label, header = Path(*Path(name).parts[1:]).with_suffix(""), damage.header(path)
+        label, header = Path(*Path(name).parts[1:]).with_suffix(""), archive.header(path)
         run = header["meta"]["run"] if header else {}
         stamp = {"identity": run["identity"]} if "identity" in run else {}
         network = self.results / layout.SIMULATIONS / label / trajectory.NETWORK
-        if (
-            run
-            and not stamp
-            and (damage.header(network) or {}).get("meta", {}).get("costs") == run["costs"]
-        ):
+        beside = archive.header(network).get("meta", {})
+        if run and not stamp and beside.get("costs") == run["costs"]:
             record = self.results / RECORDS / f"{network.relative_to(self.results)}.json"
             stamp = self._stamp(network, record)
         if not (header and stamp):
@@ -146,7 +140,7 @@ class _Upgrade:
     def _tables(self, root: Path) -> None:
         """Copy the tables that were made from trajectories, since those may be gone."""
         for first in TRAJECTORY_TABLES:
-            record = _read(root / RECORDS / "tables" / f"{first}.csv.json")
+            record = read_json(root / RECORDS / "tables" / f"{first}.csv.json")
             read = [name for name in record.get("inputs", ()) if name.endswith(trajectory.NETWORK)]
             sources = list(record.get("sources", {}).values()) or [
                 self._measured_from(name, record["inputs"][name]) for name in read
@@ -155,8 +149,7 @@ class _Upgrade:
                 folder = layout.table_folder(self.results, sources)
                 target = folder / f"{Path(name).stem}-{_code(record)}.csv"
                 if (root / name).exists() and archive.checksum(root / name) == checksum:
-                    with archive.replacing(damage.checksum_file(target)) as scratch:
-                        scratch.write_text(checksum)
+                    archive.write_text(damage.checksum_file(target), checksum)
                     with archive.replacing(target) as scratch:
                         shutil.copyfile(root / name, scratch)
 
@@ -164,16 +157,16 @@ class _Upgrade:
         """The identity of a file that a record of 27e356d names only by its checksum."""
         name = f"{layout.MEASUREMENTS}/{Path(*Path(network).parts[1:-1])}.npz"
         record = _record(self.results / RECORDS / f"{name}.json", self.results / name)
-        header = damage.header(self.results / name)
+        header = archive.header(self.results / name)
         same = header and record.get("inputs", {}).get(network) == checksum
-        return header["meta"]["run"].get("identity") if header and same else None
+        return header["meta"]["run"].get("identity") if same else None
 
     def _store(self, path: Path, target: Path, stamp: Json, shown: bool) -> None:
         with self.shown.open("a", encoding="utf-8") as names:
             names.write(f"\n{target.relative_to(self.results)}" * shown)
-        header = damage.header(path, whole=True) if "settings" in stamp else None
+        header = archive.header(path, whole=True) if "settings" in stamp else {}
         meta = header and header["meta"].get("run", header["meta"])
-        if header and meta and "identity" not in meta:
+        if meta and "identity" not in meta:
             meta |= {"identity": stamp["identity"], "settings": stamp["settings"]}
             meta["origin"] = stamp.get("note") or unstamped.UNCHECKED
             if path.name == trajectory.NETWORK:
@@ -207,6 +200,10 @@ def _real(root: Path, view: str) -> list[Path]:
     return _archives_last({p for p in paths if not (p.is_symlink() or p.is_relative_to(stored))})
 
 
+def _archive_of(path: Path) -> Path:
+    return path if path.suffix == ".npz" else path.with_name(trajectory.NETWORK)
+
+
 def _archives_last(paths: set[Path]) -> list[Path]:
     """A run's archive tells the identity of the files beside it, so those move first."""
     return sorted(paths, key=lambda path: (path.suffix == ".npz", path))
@@ -219,15 +216,9 @@ def _checksums(folder: Path, record: Json) -> Iterator[tuple[str, str]]:
             yield name, recorded.get(name) or archive.checksum(folder / name)
 
 
-def _read(path: Path) -> Json:
-    with suppress(OSError, ValueError):
-        return json.loads(path.read_bytes())
-    return {}
-
-
 def _record(path: Path, of: Path | None) -> Json:
     """The record at this path, unless it is of another file than this one."""
-    record = _read(path)
+    record = read_json(path)
     fits = of is None or (
         of.exists() and archive.checksum(of) in record.get("outputs", {}).values()
     )

@@ -106,10 +106,8 @@ def _trace(results: Path, job: plan.Job, start: Path | None) -> tuple[Path | Non
             return folder, None
         if not (stored := _load(start)):
             return None, None
-        state, labels = (
-            melt.label(stored.state, job.model, labels) if labels else stored.state,
-            None,
-        )
+        state = melt.label(stored.state, job.model, labels) if labels else stored.state
+        labels = None  # they are given before the first stage
         folder = root / f"{stage.name}-{path_identity(stage, state.digest(), job.model)[:16]}"
         start = None
         for path in sorted(folder.glob("[0-9]*.npz"), reverse=True):

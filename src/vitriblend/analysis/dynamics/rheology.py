@@ -14,7 +14,7 @@ import pandas as pd
 
 from vitriblend.analysis.critical.reweighting import jackknife_error
 from vitriblend.errors import InputError
-from vitriblend.storage.archive import replacing
+from vitriblend.storage.archive import write_text
 
 TIMESTEP = 0.01
 WINDOW = 3  # an exponential is fitted from its own time over this, to its own time times this
@@ -175,8 +175,7 @@ def activation_energy(
 def write_gt(path: str | PathLike[str], times: pd.Series, moduli: pd.Series) -> None:
     """RepTate divides the stress by `gamma`, and takes the logarithm of the time."""
     rows = "".join(f"{t:.7g} {g:.7g}\n" for t, g in zip(times, moduli, strict=True) if t > 0)
-    with replacing(Path(path).expanduser()) as scratch:
-        scratch.write_text(f"gamma=1;\nt sxy\n{rows}")
+    write_text(Path(path).expanduser(), f"gamma=1;\nt sxy\n{rows}")
 
 
 def _with_errors(*names: str) -> list[str]:
