@@ -127,7 +127,7 @@ def test_results_have_one_owner(tmp_path, monkeypatch):
     locks.claim(tmp_path / "full")
     with pytest.raises(VitriblendError, match=f"process {os.getpid()} on"):
         locks.claim(tmp_path / "quick")
-    assert not locks.superseded(tmp_path / "full")
+    locks.check_wanted(tmp_path / "full")
 
 
 @pytest.mark.parametrize(

@@ -28,9 +28,8 @@ MOST_STEPS = max(job.steps for job in JOBS)
 # A job's cores are either MPI ranks or threads. Snakemake caps their number at --cores.
 DIVIDED_BY = "ranks" if CONFIG["resources"]["ranks"] > 1 else "threads"
 TARGETS, STAMPED = [], set()
-NEEDED = invocation.once(
-    invocation, set
-)  # the stamped jobs that this run has looked at
+# The stamped jobs that this run has looked at.
+NEEDED = invocation.once(invocation, set)
 CONDA = any(w.name == "CONDA" for w in workflow.deployment_settings.deployment_method)
 ENV = or_exit(environment_file, bundle.ROOT) if CONDA else "../envs/vitriblend.yaml"
 
@@ -127,7 +126,7 @@ def begin():
 
 def link_inputs(wildcards):
     """The stored file, and a trigger in case the link shows another."""
-    name = "/".join([wildcards.view, wildcards.file])
+    name = wildcards.shown
     if name not in STORE.view:
         sys.exit(f"This config makes no {RESULTS}/{name}.")
     stored = STORE.view[name]
@@ -138,8 +137,7 @@ def link_inputs(wildcards):
 
 
 def way_to_stored(wildcards):
-    name = "/".join([wildcards.view, wildcards.file])
-    return layout.way_to(STORE.view[name], STORE.results / name)
+    return layout.way_to(STORE.view[wildcards.shown], STORE.results / wildcards.shown)
 
 
 def traces(wildcards):
@@ -211,8 +209,7 @@ def prepare():
         os.environ.pop(name, None)
     if invocation.is_job():
         # A job queued by a killed run must not write beside the jobs of a later one.
-        if locks.superseded(STORE.results):
-            sys.exit(f"A later run has taken over {STORE.results}, so this job stops.")
+        locks.check_wanted(STORE.results)
         return
     STORE.check()
     watch.install()

@@ -23,9 +23,9 @@ rule link:
     input:
         link_inputs,
     output:
-        f"{RESULTS}/{{view,simulations|measurements}}/{{file,.+[.](npz|xtc|data)}}",
+        f"{RESULTS}/{{shown,(simulations|measurements)/.+[.](npz|xtc|data)}}",
     log:
-        f"{LOGS}/link/{{view}}/{{file}}.log",
+        f"{LOGS}/link/{{shown}}.log",
     localrule: True
     conda:
         ENV

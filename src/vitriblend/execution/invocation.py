@@ -10,7 +10,7 @@ from typing import Any
 PUBLISHED = "VITRIBLEND_PUBLISHED"  # the environment variable that names a folder of data/
 STARTED_BY = "VITRIBLEND_STARTED_BY"  # the one by which a queued job knows that it is one
 _THIS_PROCESS = uuid.uuid4().hex
-_results: list[tuple[object, Any]] = []
+_results: dict[object, Any] = {}
 
 
 def is_job() -> bool:
@@ -36,6 +36,6 @@ def forced() -> tuple[list[str], bool]:
 
 def once(key: object, function: Callable[..., Any], *arguments: Any) -> Any:
     """The result of the first call with this key. Each `use rule` reads a module anew."""
-    if not any(known is key for known, _ in _results):
-        _results.append((key, function(*arguments)))
-    return next(result for known, result in _results if known is key)
+    if key not in _results:
+        _results[key] = function(*arguments)
+    return _results[key]

@@ -50,7 +50,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
-    job = slurm.job_id() if options.queued else None
+    job = os.environ.get("SLURM_JOB_ID") if options.queued else None
     left = slurm.seconds_left(job, options.minutes) if job else None
     # The simulation should stop by itself two margins before the limit, and is stopped at one.
     margin = 0.0 if left is None else min(max(0.02 * left, 8.0), 300.0)
@@ -93,7 +93,7 @@ def _wait_for_lock(checkpoints: Path, results: Path) -> int:
     if not locks.acquire(lock):
         print(f"Waiting for an earlier simulation to leave {checkpoints}.", file=sys.stderr)
         while not locks.acquire(lock):
-            _check_wanted(results)
+            locks.check_wanted(results)
             time.sleep(POLL_SECONDS)
     return lock
 
@@ -114,7 +114,7 @@ def _watch(command: list[str], lock: int, results: Path, log: Path, deadline: fl
         while time.monotonic() < deadline:
             with suppress(subprocess.TimeoutExpired):
                 return child.wait(POLL_SECONDS)
-            _check_wanted(results)
+            locks.check_wanted(results)
         return OUT_OF_TIME
     finally:
         child.terminate()
@@ -128,11 +128,6 @@ def _copy(lines: Iterable[str], log: Path) -> None:
     """All that is printed goes into the log: a loader's or MPI's last words are often the cause."""
     for line in lines:
         _tell(log, line.rstrip("\n"))
-
-
-def _check_wanted(results: Path) -> None:
-    if locks.superseded(results):
-        raise SimulationError(f"A later run has taken over {results}, so this job stops.")
 
 
 def _last_saved(checkpoints: Path) -> int:

@@ -11,7 +11,7 @@ import socket
 import time
 from pathlib import Path
 
-from vitriblend.errors import VitriblendError
+from vitriblend.errors import SimulationError, VitriblendError
 
 LOCK = ".lock"
 _SIGNATURE = "VITRIBLEND_RUN"  # the environment variable in which jobs inherit it
@@ -51,10 +51,11 @@ def claim(results: Path) -> int:
     return descriptor
 
 
-def superseded(results: Path) -> bool:
-    """Whether a later run than the one that started this job has claimed the results."""
+def check_wanted(results: Path) -> None:
+    """Raise if a later run than the one that started this job has claimed the results."""
     own = os.environ.get(_SIGNATURE)
-    return own is not None and _signature(results) not in ("", own)
+    if own is not None and _signature(results) not in ("", own):
+        raise SimulationError(f"A later run has taken over {results}, so this job stops.")
 
 
 def _signature(results: Path) -> str:

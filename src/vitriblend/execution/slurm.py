@@ -10,10 +10,6 @@ ANSWER_SECONDS = 30
 START_UP_SECONDS = 120  # allowed for the Snakemake processes that start before a simulation
 
 
-def job_id() -> str | None:
-    return os.environ.get("SLURM_JOB_ID")
-
-
 def parse_duration(text: str) -> int | None:
     """Seconds in SLURM's `[days-][hours:]minutes:seconds`, or None for words like UNLIMITED."""
     days, _, clock = text.strip().rpartition("-")
