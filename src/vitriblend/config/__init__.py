@@ -50,7 +50,8 @@ def resolve(raw: Layer, drafts: Sequence[Layer] = ()) -> dict[str, Any]:
             idle = {
                 key: value for key, value in idle.items() if key in then or values.get(key) != value
             }
-    _refuse(map(effects.refusal, idle))
+    if idle:
+        raise _bad(*map(effects.refusal, idle))
     return config
 
 
@@ -64,7 +65,8 @@ def checked(raw: Layer) -> dict[str, Any]:
             entry if "structure" in entry else {"chains": [FlowingBox.CHAINS]} | entry
             for entry in config["dynamics"]
         ]
-    _refuse(checks.problems(config))
+    if problems := list(checks.problems(config)):
+        raise _bad(*problems)
     return config
 
 
@@ -72,14 +74,9 @@ def _typed(raw: Layer) -> dict[str, Any]:
     try:
         typed = schema.Config.model_validate(files.merge(schema.DEFAULTS, raw))
     except ValidationError as error:
-        raise _bad(list(map(messages.sentence, error.errors()))) from None
+        raise _bad(*map(messages.sentence, error.errors())) from None
     return typed.model_dump(exclude_unset=True)
 
 
-def _refuse(problems: Iterable[str]) -> None:
-    if found := list(problems):
-        raise _bad(found)
-
-
-def _bad(problems: list[str]) -> InputError:
+def _bad(*problems: str) -> InputError:
     return InputError(("\n  " if problems[1:] else " ").join(["Bad config:", *problems]))

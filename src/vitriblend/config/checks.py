@@ -188,9 +188,8 @@ def _lengths(config: Config) -> Iterator[str]:
     stages = ("settle", "production") if config["method"] == "fast" else ("production",)
     every = ("sampling.frame_every", config["sampling"]["frame_every"])
     lengths = {f"stages.{name}.steps": (config["stages"][name]["steps"], *every) for name in stages}
-    for name in {series.box.section for series in SERIES.values() if series.points(config)} - {
-        "system"
-    }:
+    sections = {series.box.section for series in SERIES.values() if series.points(config)}
+    for name in sections - {"system"}:
         section = config[name]
         own = (f"{name}.frame_every", section["frame_every"]) if "frame_every" in section else every
         for key in ("settle_steps", "production_steps"):

@@ -5,9 +5,9 @@ from typing import Any
 
 from vitriblend import plan
 from vitriblend.config import files
+from vitriblend.plan.grid import replica_counts
 from vitriblend.plan.protocol import Config
 from vitriblend.plan.regions import covers
-from vitriblend.plan.series import SERIES
 
 _ALWAYS = ("name", "theory.*", "resources.*", "pathvars.*")  # the workflow itself reads these
 _NEEDS = {
@@ -53,7 +53,7 @@ def idle_keys(config: Config, defaults: Config) -> dict[str, Any]:
     if plan.runs(config):
         plan.followed_runs(watched)
         read.add("analysis.*")
-        points = [(name, *at) for name, series in SERIES.items() for at in series.points(config)]
+        points = replica_counts(config)
         for number, region in enumerate(config["regions"], 1):
             if any(covers(region, *point) for point in points):
                 read.add(f"regions, entry {number}")

@@ -48,6 +48,13 @@ class Job:
     labels: Labels | None = None  # which it gives before its stages
     run: Run | None = None  # whose trajectory it stores
 
+    def then(
+        self, rule: str, label: str, stages: list[Stage], settings: dict[str, Any], **parts: Any
+    ) -> "Job":
+        """A job that starts from this one's output. `settings` are the further ones it reads."""
+        work = (rule, label, self.model, self.method, self.beads, stages)
+        return Job(*work, self.output, self.identity, self.settings | settings, **parts)
+
     def to_json(self) -> str:
         stages = [stage.settings() for stage in self.stages]
         return json.dumps(asdict(self) | {"stages": stages}, separators=(",", ":"))

@@ -38,13 +38,6 @@ class _Entry:
             name += f"-{digest(asdict(model))[:6]}"
         return name + f"-variant{self.variant}" * (self.variant > 1)
 
-    def _job(
-        self, rule: str, label: str, source: Job, stages: list[Stage], own: Config, **parts: Any
-    ) -> Job:
-        method = "paper" if rule in ("follow", "deform") else "fast"
-        work = (rule, label, self.model, method, source.beads, stages)
-        return Job(*work, source.output, source.identity, {**source.settings, **own}, **parts)
-
 
 @dataclass(frozen=True)
 class OpenBox(_Entry):
@@ -72,14 +65,14 @@ class OpenBox(_Entry):
         settings: dict[str, Any] = {"open_boxes.stickers": list(self.model.stickers)}
         settings["open_boxes.tune_steps"] = stage.steps
         sites = Labels(0, None, 0)  # no chain is vitrimer yet
-        tuned = self._job("tune", self.label, melt[-1], [stage], settings, labels=sites)
+        tuned = melt[-1].then("tune", self.label, [stage], settings, labels=sites)
         yield from (*melt, tuned)
         for depth in self.depths:
             for run in range(1, self.runs + 1):
                 label = f"{self.label}/depth{depth:.2f}/run{run}"
                 protocol = Protocol.of(config, "fast", label)
                 stage = protocol.exchange("sample", self.steps, moves="open", depth=depth)
-                yield self._job("sample", label, tuned, [stage], {"open_boxes.steps": self.steps})
+                yield tuned.then("sample", label, [stage], {"open_boxes.steps": self.steps})
 
 
 @dataclass(frozen=True)
@@ -150,7 +143,8 @@ class _Blend(_Entry):
             ]
             stages = [stage.changed(temperature=self.temperature) for stage in stages]
             labels = None if self.structure else Labels(counts[0], None, 0)
-            yield self._job(rule, run, melt[-1], stages, settings, labels=labels)
+            job = melt[-1].then(rule, run, stages, settings, labels=labels)
+            yield replace(job, method="fast" if rule == "mix" else "paper")
 
 
 @dataclass(frozen=True)
@@ -190,14 +184,9 @@ class FlowingBox(_Blend):
 
     def jobs(self, config: Config) -> Iterator[Job]:
         def stages(label: str) -> list[Stage]:
-            rate: dict[str, Any] = {
-                "moves": self.moves,
-                "every": self.exchange_every or 10,
-                "barrier": self.barrier,
-            }
-            stage: Callable[..., Stage] = partial(
-                Protocol.of(config, "paper", label).exchange, damping=self.damping, **rate
-            )
+            protocol, every = Protocol.of(config, "paper", label), self.exchange_every or 10
+            rate: dict[str, Any] = {"moves": self.moves, "every": every, "barrier": self.barrier}
+            stage: Callable[..., Stage] = partial(protocol.exchange, damping=self.damping, **rate)
             steps, strain = 100 * -(-self.steps // 100), math.log(self.stretch or 1)  # whole rows
             return {
                 "rest": [stage("follow", self.steps)],

@@ -39,15 +39,11 @@ class Structure:
     def contents(self) -> dict[str, Any]:
         return asdict(self) | {"file": None}
 
+    @cache  # noqa: B019 (equal structures share the reading of their file)
     def state(self, model: Model) -> "State":
-        return _read(self, model)
+        from vitriblend.storage import structures  # here, since MDAnalysis is slow to import
 
-
-@cache
-def _read(structure: Structure, model: Model) -> "State":
-    from vitriblend.storage import structures  # here, since MDAnalysis is slow to import
-
-    return structures.read(asdict(structure), model)
+        return structures.read(asdict(self), model)
 
 
 def structure_job(config: Config, name: str, model: Model, structure: Structure) -> Job:
@@ -78,8 +74,6 @@ def melt_jobs(
     settings |= {"method": method, "chains": list(counts), "aspect": recipe.melt.aspect}
     jobs = [Job("build_melt", label, model, method, beads, [], None, None, settings, recipe.melt)]
     for rule, own in ("push_off", recipe.push_off), ("equilibrate", recipe.equilibrate):
-        key, last = f"stages.{rule}.steps", jobs[-1]
-        settings = settings | {key: stages[rule]["steps"]}
-        work = (rule, label, model, method, beads, own)
-        jobs.append(Job(*work, last.output, last.identity, settings))
+        length = {f"stages.{rule}.steps": stages[rule]["steps"]}
+        jobs.append(jobs[-1].then(rule, label, own, length))
     return jobs

@@ -63,12 +63,8 @@ class Exchange:
     fields: Fields | None = None  # of an open box, once it has found them
 
 
-_PARTS = {
-    "integrator": "",
-    "cure": "cure_",
-    "deformation": "",
-    "exchange": "",
-}  # and their prefixes
+# The parts of a stage, and the prefix of each one's settings.
+_PARTS = {"integrator": "", "cure": "cure_", "deformation": "", "exchange": ""}
 
 
 @dataclass(frozen=True)

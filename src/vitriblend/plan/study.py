@@ -32,9 +32,8 @@ class Study(Model):
     @property
     def small_box(self) -> bool:
         """Whether the box is smaller than the one for which the paper chose its thresholds."""
-        return self.chains < PAPER.chains or self.beads(self.chains, 1) < PAPER.beads(
-            PAPER.chains, 1
-        )
+        fewer_beads = self.beads(self.chains, 1) < PAPER.beads(PAPER.chains, 1)
+        return self.chains < PAPER.chains or fewer_beads
 
     @property
     def has_free_energy(self) -> bool:

@@ -54,10 +54,8 @@ class _Sweep:
         below = None
         for run in self.runs:
             own = replace(run, series=self.series.network_of or run.series)  # whose network it is
-            protocol, bonds = (
-                Protocol.of(self.config, self.method, own.label),
-                self.model.bond_count(self.vitrimer, run.p),
-            )
+            protocol = Protocol.of(self.config, self.method, own.label)
+            bonds = self.model.bond_count(self.vitrimer, run.p)
             cure = protocol.cure(bonds, self.stages["cure"]["max_steps"])
             if below is None:
                 cured = self._job("cure", own.label, melt[-1], [cure], labels=self._labels(own))
@@ -111,18 +109,14 @@ class _Sweep:
         return getattr(effort(self.config, run.series, run.phi, run.p), name, 1)
 
     def _job(self, rule: str, label: str, source: Job, stages: list[Stage], **parts: Any) -> Job:
-        keys = self._keys(rule)
-        settings = dict(source.settings)
-        settings |= {key: self._value(key) for key in keys}
+        settings = {key: self._value(key) for key in self._keys(rule)}
         run = next((run for run in self.runs if run.label == label), None)
         if run and (factor := self._factor(run, rule)) != 1:
             settings[f"regions.{rule} at p = {run.p}"] = factor
         if source.label != label and "labels" not in parts and "run" not in parts:
             lower = takewhile(lambda run: run.label != label, self.runs)
             settings[f"{self.series.box.points_key}.p {BELOW}"] = [run.p for run in lower]
-        beads = self.model.beads(self.section["chains"], self.phi)
-        own = (rule, label, self.model, self.method, beads, stages)
-        return Job(*own, source.output, source.identity, settings, **parts)
+        return source.then(rule, label, stages, settings, **parts)
 
     def _keys(self, rule: str) -> list[str]:
         """The config keys that a job reads. They only explain a rerun; the identity decides it."""
