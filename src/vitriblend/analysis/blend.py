@@ -9,8 +9,9 @@ from vitriblend.analysis.limits import Limits
 from vitriblend.analysis.network import pair_names, stickers_in_line
 from vitriblend.analysis.readers.bond_lists import BondLists
 from vitriblend.analysis.readers.chains import distinct, follow_backbones
+from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Bonds, Coordinates, Record, System
-from vitriblend.analysis.readers.roles import BY_SELECTION, Roles, listed
+from vitriblend.analysis.readers.roles import BY_SELECTION, Types, listed
 from vitriblend.errors import InputError
 
 # Bounds on the length beyond which a bond counts as broken, in units of the system's longest bond.
@@ -22,11 +23,12 @@ MOST_OF_THE_BACKBONE = 0.9  # a bond list with this share of the backbone bonds 
 class Blend:
     """Builds Frames: `frame` is the system's own configuration, and `at` gives each later one."""
 
-    def __init__(self, system: System, roles: Roles, sigma: float) -> None:
+    def __init__(self, system: System, types: Types, sigma: float) -> None:
+        self.links = Links(system, types)
         if not 1e-20 < sigma < 1e20:
             raise InputError(f"sigma must be a positive length, not {sigma}")
-        self.system, self._sigma = system, sigma
-        self.roles = roles
+        self.system = system = self.links.system
+        self.roles, self._sigma = self.links.roles, sigma
         self.limits = Limits()
         self._types = system.types
         backbone, links = self._split(system.bonds)
@@ -73,7 +75,7 @@ class Blend:
                 "each frame's bonds too"
             )
         if bonds:
-            stretched = self._lengths(record.coordinates, self._links) > self._too_long
+            stretched = self._lengths(record.coordinates, self._crosslinks) > self._too_long
             self.limits.stretched = max(self.limits.stretched, stretched.sum())
         return self._placed(record.coordinates)
 
@@ -170,7 +172,7 @@ class Blend:
                 + BY_SELECTION
             )
         named = chains.having(self.roles.of_vitrimer(self._types))
-        self._links = links
+        self._crosslinks = links
         self._frame = Frame(
             positions=np.empty((0, 3)),
             box=np.empty(0),
@@ -195,10 +197,8 @@ class Blend:
         """A type of bond that only joins stickers is likely a cross-link that was not named."""
         bonds, frame = self.system.bonds, self.frame
         of_stickers = frame.sticker[self._own.beads[bonds.pairs]].all(axis=1)
-        suspects = set(bonds.types[of_stickers]) - {
-            *bonds.types[~of_stickers],
-            *self.roles.crosslink,
-        }
+        suspects = set(bonds.types[of_stickers]) - set(bonds.types[~of_stickers])
+        suspects -= set(self.roles.crosslink)
         if suspects and not frame.sticker[frame.vitrimer_beads].all():
             fault = f"bonds of type {listed(suspects)} only join stickers, yet count as backbone"
             advice = "If they are cross-links, give that type too"

@@ -13,7 +13,6 @@ from tqdm import tqdm
 from vitriblend.analysis.blend import Blend
 from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Record
 from vitriblend.analysis.readers.roles import Types
 from vitriblend.analysis.readers.sources import sources_of, with_first
@@ -44,17 +43,17 @@ def measure_files(
     alone = averaged(np.zeros(1), share)
     system, has_frames = read_system(data, others)
     others = [data] * has_frames + [path for path in others if not has_frames or path != data]
-    links = Links(system, types)
-    blend = Blend(links.system, links.roles, sigma)
+    blend = Blend(system, types, sigma)
+    distance = types.crosslink_distance
     for path in others:
         if network := network_beside(path):
-            if skip is not None or sigma != 1 or len(others) > 1 or links.distance:
+            if skip is not None or sigma != 1 or len(others) > 1 or distance:
                 raise InputError(
                     f"skip, sigma, a distance and further files do not apply to the run in {path}"
                 )
             return _measure_stored_run(blend, path, network)
     if not others:
-        survey = Survey(blend, links, np.zeros(1), alone, placed=alone, linked=~alone)
+        survey = Survey(blend, np.zeros(1), alone, placed=alone, linked=~alone)
         survey.add(Record(blend.system.name, blend.system.coordinates), None)
         return survey.result(False, [], [])
 
@@ -67,13 +66,13 @@ def measure_files(
     measured = averaged(steps, share)
     if skip is None and (first := _first_measured(data, steps)) is not None:
         measured = steps >= first
-    survey = Survey(blend, links, steps, measured, placed, linked)
+    survey = Survey(blend, steps, measured, placed, linked)
     with closing(timeline.records()) as records:
         for positions, bonds in _progress(records, total=len(steps)):
             survey.add(positions, bonds)
     if blend.system.from_workflow and blend.limits.parted:
         _refuse_run_without_network(blend, positions)
-    bond_files = timeline.bond_files if links.distance is None else others
+    bond_files = timeline.bond_files if distance is None else others
     return survey.result(timeline.stepped, bond_files, notes)
 
 

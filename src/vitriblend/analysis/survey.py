@@ -10,7 +10,6 @@ from vitriblend.analysis.blend import Blend
 from vitriblend.analysis.gathering import Gatherer
 from vitriblend.analysis.limits import on_the_rate
 from vitriblend.analysis.measurement import Measurement
-from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Bonds, Record
 from vitriblend.analysis.readers.roles import BY_SELECTION, MADE, listed
 from vitriblend.errors import InputError
@@ -43,13 +42,12 @@ class Survey:
     def __init__(
         self,
         blend: Blend,
-        links: Links,
         steps: np.ndarray,
         measured: np.ndarray,
         placed: np.ndarray,
         linked: np.ndarray,
     ) -> None:
-        if links.distance is not None:
+        if blend.links.distance is not None:
             if (linked & ~placed).any():
                 raise InputError("cross-links by distance need positions with every list of bonds")
             linked = placed
@@ -70,7 +68,7 @@ class Survey:
             measured = measured & ~extra
         self._steps = steps
         self._blend, self._measured, self._placed, self._linked = blend, measured, placed, linked
-        self._links, self._bonds = links, blend.system.bonds
+        self._links, self._bonds = blend.links, blend.system.bonds
         self._relabelled = self._unit_checked = False
         self._gatherer = Gatherer(steps, measured, placed, linked, blend.frame)
         self._fixed = not linked.any()  # the network is the system's own

@@ -3,7 +3,7 @@
 import pickle
 import warnings
 from collections.abc import Iterable, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,7 +26,6 @@ from vitriblend.analysis.readers.library import (
     tell_time,
     unwrapped,
 )
-from vitriblend.analysis.readers.links import Links
 from vitriblend.analysis.readers.records import Record, System
 from vitriblend.analysis.readers.roles import OTHER_WAYS, Types
 from vitriblend.analysis.readers.sources import sources_of
@@ -108,9 +107,8 @@ class BlendAnalysis(AnalysisBase):
             ts = self._trajectory.ts
             system = replace(data, universe=self._universe)
             self._scale = scale_of(_positions(ts), gsd.cell_of(ts), data)
-        links = Links(system, self._types)
-        system = links.system
-        self._blend = Blend(system, links.roles, self._sigma)
+        self._blend = Blend(system, self._types, self._sigma)
+        system, links = self._blend.system, self._blend.links
         self._own: list[Entry] = []
         # The Universe's own topology, which may be edited, prevails over a file that repeats it.
         repeats = gsd.constant and Path(str(self._universe.filename)) in paths
@@ -130,7 +128,7 @@ class BlendAnalysis(AnalysisBase):
         self._moments: Sequence[Moment | None]
         self._moments = self._bonds_of_frames(chosen) if sources else [None] * self.n_frames
         self._origins = self._timeline.bond_files
-        if not sources and self._own and self._own[0][0].has_bonds:
+        if not sources and self._own and self._own[0].source.has_bonds:
             self._moments = [Moment(0, None, self._own[frame]) for frame, _ in chosen]
             self._origins = paths
         steps = self._steps_of(chosen)
@@ -140,14 +138,14 @@ class BlendAnalysis(AnalysisBase):
             gsd.may_link or linked.any() or links.distance or len(self._blend.frame.crosslinks)
         ):
             raise InputError(f"no bond in {paths[0]} is a cross-link. {OTHER_WAYS}")
-        self._survey = Survey(self._blend, links, steps, measured, np.ones_like(measured), linked)
+        self._survey = Survey(self._blend, steps, measured, np.ones_like(measured), linked)
         self._cursor, self._own_cursor = Cursor(), Cursor()
 
     def _frames_in(self, paths: list[Path]) -> list[Entry]:
         """The Universe's frames in their files, for the types and bonds that MDAnalysis drops."""
         sources = sources_of(paths, self._blend.system, self._blend.bond_lists, [])
-        frames = [(source, index) for source in sources for index in range(len(source.steps))]
-        with closing(Cursor()) as cursor:
+        frames = [Entry(source, i) for source in sources for i in range(len(source.steps))]
+        with Cursor() as cursor:
             cursor.read(frames[0])
         if len(frames) == len(self._trajectory):
             return frames

@@ -99,8 +99,7 @@ def package(module: str, path: Path) -> Any:
 @contextmanager
 def as_input_errors(where: object, fault: str = _DAMAGED) -> Iterator[None]:
     """Turn any exception of a library's reader into an InputError, and silence its warnings."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         try:
             yield
         except InputError:

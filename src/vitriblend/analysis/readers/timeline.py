@@ -1,8 +1,9 @@
 """Orders the frames of all files in time, and pairs each step's positions with its bonds."""
 
 from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -11,8 +12,14 @@ from vitriblend.analysis.readers.records import Record, Source
 from vitriblend.analysis.readers.sources import named_alike, numbers_in
 from vitriblend.errors import InputError
 
-Entry = tuple[Source, int]  # a file, and one of its frames
-_Stream = list[tuple[int | None, Entry]]  # frames, each with its step
+
+@dataclass(frozen=True)
+class Entry:
+    """One frame of a file."""
+
+    source: Source
+    index: int
+    step: int | None = None
 
 
 @dataclass(frozen=True)
@@ -23,26 +30,19 @@ class Moment:
 
     @property
     def placed(self) -> bool:
-        return any(entry and entry[0].has_positions for entry in (self.positions, self.bonds))
+        return any(entry and entry.source.has_positions for entry in (self.positions, self.bonds))
 
 
-class Cursor:
-    """Reads frames, and keeps the last file open."""
+class Cursor(ExitStack):
+    """Reads frames, and keeps the last file open until it is closed."""
 
-    def __init__(self) -> None:
-        self._source: Source | None = None
-        self._files = ExitStack()
+    _source: Source | None = None
 
     def read(self, entry: Entry) -> Record:
-        source, index = entry
-        if source is not self._source:
+        if entry.source is not self._source:
             self.close()
-            self._source, self._file = source, self._files.enter_context(source.open())
-        return source.read(self._file, index)
-
-    def close(self) -> None:
-        self._source = None
-        self._files.close()
+            self._source, self._file = entry.source, self.enter_context(entry.source.open())
+        return entry.source.read(self._file, entry.index)
 
 
 class Timeline:
@@ -54,7 +54,7 @@ class Timeline:
             _entries([source for source in sources if source.has_bonds == wanted], notes)
             for wanted in (False, True)
         )
-        self.bond_files = list(dict.fromkeys(source.path for _, (source, _) in bonds))
+        self.bond_files = list(dict.fromkeys(entry.source.path for entry in bonds))
         timed = [stream for stream in (positions, bonds) if stream and self._runs_once(stream)]
         self.stepped = bool(timed)
         if len(timed) == bool(positions) + bool(bonds):
@@ -62,35 +62,36 @@ class Timeline:
             steps = sorted({*placed, *linked})
             self.moments = [Moment(step, placed.get(step), linked.get(step)) for step in steps]
         else:
-            self.moments = self._in_turn(positions, bonds, timed)
+            steps = [entry.step or 0 for entry in timed[0]] if timed else []
+            self.moments = self._in_turn(positions, bonds, steps)
 
     def records(self) -> Generator[tuple[Record | None, Record | None], None, None]:
         """Each moment's positions and bonds."""
-        with closing(Cursor()) as positions, closing(Cursor()) as bonds:
+        with Cursor() as positions, Cursor() as bonds:
             for moment in self.moments:
                 yield (
                     positions.read(moment.positions) if moment.positions else None,
                     bonds.read(moment.bonds) if moment.bonds else None,
                 )
 
-    def _runs_once(self, stream: _Stream) -> bool:
+    def _runs_once(self, stream: list[Entry]) -> bool:
         """Whether steps can order the frames: each has one, and the counter was never reset."""
-        steps = [step for step, _ in stream if step is not None]
+        steps = [entry.step for entry in stream if entry.step is not None]
         if len(steps) < len(stream):
             return False
-        if (place := _reset_at(steps, [entry for _, entry in stream])) is None:
+        if (place := _reset_at(steps, stream)) is None:
             return True
         self._notes.append(
-            f"The steps begin again at {steps[place]} in {stream[place][1][0].path}, as after "
+            f"The steps begin again at {steps[place]} in {stream[place].source.path}, as after "
             "reset_timestep. So the frames are taken for one run, in the order given."
         )
         return False
 
-    def _by_step(self, stream: _Stream) -> dict[int, Entry]:
+    def _by_step(self, stream: list[Entry]) -> dict[int, Entry]:
         """The frame of each step. Where a restart repeats a step, the later frame is kept."""
-        by_start = sorted(stream, key=lambda frame: frame[1][0].steps[0] or 0)  # of the files
-        entries = {step: entry for step, entry in by_start if step is not None}
-        what = "bond lists" if stream and not stream[0][1][0].has_positions else "frames"
+        by_start = sorted(stream, key=lambda entry: entry.source.steps[0] or 0)  # of the files
+        entries = {entry.step: entry for entry in by_start if entry.step is not None}
+        what = "bond lists" if stream and not stream[0].source.has_positions else "frames"
         if list(entries) != sorted(entries):
             self._notes.append(f"The {what} were out of order, and are sorted by step.")
         if repeats := len(stream) - len(entries):
@@ -99,27 +100,21 @@ class Timeline:
             )
         return entries
 
-    def _in_turn(self, positions: _Stream, bonds: _Stream, timed: list[_Stream]) -> list[Moment]:
+    def _in_turn(
+        self, positions: list[Entry], bonds: list[Entry], steps: list[int]
+    ) -> list[Moment]:
         """Pair the n-th positions with the n-th bonds, for files without usable steps."""
         if positions and bonds:
             if len(positions) != len(bonds):
                 raise InputError(
-                    f"the {len(positions)} frames of {positions[0][1][0].path} cannot be paired "
-                    f"with the {len(bonds)} of {bonds[0][1][0].path}: they must be as many, or "
+                    f"the {len(positions)} frames of {positions[0].source.path} cannot be paired "
+                    f"with the {len(bonds)} of {bonds[0].source.path}: they must be as many, or "
                     "both give their steps, counted through one run"
                 )
             self._notes.append("Positions and bonds are paired in the order given, not by step.")
-        count = max(len(positions), len(bonds))
-        steps = [step or 0 for step, _ in timed[0]] if timed else []
         self.stepped = bool(steps) and bool((np.diff(steps) > 0).all())
-        return [
-            Moment(
-                steps[index] if self.stepped else index,
-                positions[index][1] if positions else None,
-                bonds[index][1] if bonds else None,
-            )
-            for index in range(count)
-        ]
+        pairs = enumerate(zip_longest(positions, bonds))
+        return [Moment(steps[index] if self.stepped else index, *pair) for index, pair in pairs]
 
 
 def _reset_at(steps: list[int], entries: list[Entry]) -> int | None:
@@ -128,7 +123,7 @@ def _reset_at(steps: list[int], entries: list[Entry]) -> int | None:
     A restart goes back less far, and files in the wrong order agree wherever they overlap.
     """
     lowest = np.minimum.accumulate(steps)
-    with closing(Cursor()) as cursor:
+    with Cursor() as cursor:
         for place in (np.flatnonzero(np.array(steps[1:]) <= lowest[:-1]) + 1).tolist():
             earlier = dict(zip(steps[:place], entries, strict=False))
             end = place + 1 + np.argmax(np.diff([*steps[place:], -1]) <= 0)
@@ -137,10 +132,9 @@ def _reset_at(steps: list[int], entries: list[Entry]) -> int | None:
                 if not _same(cursor.read(earlier[steps[shared]]), cursor.read(entries[shared])):
                     return place
             elif steps[place] == 0:
-                last = max(
-                    steps[i] for i in range(place, end) if entries[i][0] is entries[place][0]
-                )
-                if entries[place][1] > 0 or last > lowest[place - 1]:
+                source = entries[place].source
+                last = max(steps[i] for i in range(place, end) if entries[i].source is source)
+                if entries[place].index > 0 or last > lowest[place - 1]:
                     return place
     return None
 
@@ -153,7 +147,7 @@ def _same(one: Record, other: Record) -> bool:
     return True
 
 
-def _entries(sources: list[Source], notes: list[str]) -> _Stream:
+def _entries(sources: list[Source], notes: list[str]) -> list[Entry]:
     """The frames, file by file. Numbered files are sorted numerically, unlike in a shell glob."""
     if len(sources) > 1 and named_alike([source.path for source in sources]):
         sources = sorted(sources, key=lambda source: numbers_in(source.path))
@@ -164,5 +158,5 @@ def _entries(sources: list[Source], notes: list[str]) -> _Stream:
         unknown = None in steps or len(set(steps)) == 1
         if len(steps) == len(sources) and unknown and varying.shape[1] == 1:
             notes.append("Each file's step is taken to be the number in its name.")
-            return [(n, (source, 0)) for n, source in zip(varying[:, 0], sources, strict=True)]
-    return [(step, (source, i)) for source in sources for i, step in enumerate(source.steps)]
+            return [Entry(source, 0, n) for n, source in zip(varying[:, 0], sources, strict=True)]
+    return [Entry(source, i, step) for source in sources for i, step in enumerate(source.steps)]
