@@ -127,10 +127,8 @@ class _Pool:
 
     def _far_at(self, species: str) -> float:
         """When this species of chain has moved far, or infinity."""
-        (times, moved), far = (
-            self._whole[f"chains_{species}"],
-            FAR * self._whole[f"size_{species}"][1][0],
-        )
+        times, moved = self._whole[f"chains_{species}"]
+        far = FAR * self._whole[f"size_{species}"][1][0]
         if moved.max() < far:
             return np.inf
         end = np.argmax(moved >= far) + 1
@@ -173,17 +171,15 @@ class _Pool:
             later = max(1, int(np.searchsorted(self._whole[name][0], self._far_at(species))))
             last = self._sampled(name) - 1
             reason = f"the {species} chains move too little" * (later > last)
-            reason = (
-                "the bonds are permanent" if self._permanent and species == "vitrimer" else reason
-            )
+            if self._permanent and species == "vitrimer":
+                reason = "the bonds are permanent"
             value, error = self._estimate(spectra.diffusion, name, min(later, last))
             lost, doubt = self._correction(self._whole[f"size_{species}"][1][0], unrelaxed)
-            # Where the box's loss has only limits, the upper one is `lost + doubt`.
-            whole = (
-                (value + lost + doubt, error) if reason else (value + lost, np.hypot(error, doubt))
-            )
-            found |= self._number(quantity, whole, reason, "most")
-            found |= {} if reason else {f"{quantity}_box": value, f"{quantity}_box_err": error}
+            if reason:  # where the box's loss has only limits, the upper one is `lost + doubt`
+                found |= self._number(quantity, (value + lost + doubt, error), reason, "most")
+            else:
+                found |= self._number(quantity, (value + lost, np.hypot(error, doubt)), "")
+                found |= {f"{quantity}_box": value, f"{quantity}_box_err": error}
         return found
 
     def _correction(self, size: float, unrelaxed: str) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vitriblend.analysis.critical.extrapolation import line
 from vitriblend.analysis.critical.reweighting import jackknife_error
 from vitriblend.errors import InputError
 from vitriblend.storage.archive import write_text
@@ -47,11 +48,9 @@ class Relaxation:
         if len(runs) > 2 and "modulus" in found:  # networks may differ by more than the noise
             others = [decay.fit(np.delete(areas, n, 0).mean(axis=0)) for n in range(len(runs))]
             found = decay.numbers(jackknife_error(np.array(others)))
-        columns = [
-            *_with_errors("modulus", "relaxation_time"),
-            "relaxation_time_least",
-        ]
-        summary = pd.Series(found | {"runs": len(runs)}).reindex([*columns, "runs", "note"])
+        columns = ["modulus", "modulus_err", "relaxation_time", "relaxation_time_err"]
+        columns += ["relaxation_time_least", "runs", "note"]
+        summary = pd.Series(found | {"runs": len(runs)}).reindex(columns)
         vars(self).update(summary=summary, curve=decay.curve())
 
     def write_gt(self, path: str | PathLike[str]) -> None:
@@ -136,10 +135,8 @@ class Creep:
         if not np.ptp(strain):
             raise InputError("Creep needs the log of a run with a tension.")
         late = slice(len(times) // 4, None)
-        (rate, start), stress = (
-            np.polyfit(times[late], strain[late], 1),
-            np.polyfit(times[late], impulse[late], 1)[0],
-        )
+        rate, start = np.polyfit(times[late], strain[late], 1)
+        stress = np.polyfit(times[late], impulse[late], 1)[0]
         # The strain diffuses as it flows, and swings about that as far as its elastic part.
         flowed, elastic = rate * np.ptp(times[late]), abs(start - strain[0])
         doubt = np.sqrt(2.4 * thermal * (abs(flowed) + elastic) / abs(stress))
@@ -152,7 +149,7 @@ class Creep:
         if flowed * np.sign(stress) < max(WINDOW * elastic, 2 * doubt):
             found = {"viscosity_least": abs(scale) / (abs(flowed) + 2 * doubt)}
             found["note"] = "no viscosity, since the flow is not yet steady and clear of its noise"
-        columns = [*_with_errors("viscosity"), "viscosity_least", "stress", "runs", "note"]
+        columns = ["viscosity", "viscosity_err", "viscosity_least", "stress", "runs", "note"]
         summary = pd.Series(found | {"stress": stress, "runs": len(runs)}).reindex(columns)
         curve = pd.DataFrame({"time": times, "stretch": np.exp(strain)})
         vars(self).update(summary=summary, curve=curve)
@@ -166,20 +163,14 @@ def activation_energy(
     temperature, time, error = rows[np.isfinite(rows).all(axis=1)].T
     if len(set(temperature)) < 2 or min(*temperature, *time, *error) <= 0:
         raise InputError("an activation energy needs times and errors at two temperatures or more.")
-    line = np.column_stack([1 / temperature, np.ones(len(time))]) * (time / error)[:, None]
-    inverse, values = np.linalg.pinv(line), np.log(time) * time / error
-    misfit = np.square(values - line @ inverse @ values).sum() / max(len(time) - 2, 1)
-    return float(inverse[0] @ values), float(np.linalg.norm(inverse[0]) * max(1, misfit) ** 0.5)
+    (slope, _), covariance = line(1 / temperature, np.log(time), error / time)
+    return float(slope), float(np.sqrt(covariance[0, 0]))
 
 
 def write_gt(path: str | PathLike[str], times: pd.Series, moduli: pd.Series) -> None:
     """RepTate divides the stress by `gamma`, and takes the logarithm of the time."""
     rows = "".join(f"{t:.7g} {g:.7g}\n" for t, g in zip(times, moduli, strict=True) if t > 0)
     write_text(Path(path).expanduser(), f"gamma=1;\nt sxy\n{rows}")
-
-
-def _with_errors(*names: str) -> list[str]:
-    return [name + end for name in names for end in ("", "_err")]
 
 
 def _checked(logs: Sequence[Any], reader: str) -> list[pd.DataFrame]:
@@ -199,14 +190,9 @@ def _since_last_stretch(log: pd.DataFrame) -> pd.DataFrame:
 def _aligned(logs: Sequence[pd.DataFrame]) -> tuple[float, float, list[pd.DataFrame]]:
     """The time between rows, kT over the runs' whole volume, and the logs cut to one length."""
     runs = [log.iloc[: min(map(len, logs))] for log in logs]
-    gaps, temperatures = (
-        np.diff([log.step for log in runs]),
-        [log.temperature.mean() for log in runs],
-    )
+    gaps = np.diff([log.step for log in runs])
+    temperatures = [log.temperature.mean() for log in runs]
     if np.ptp(gaps) or np.ptp(temperatures) > 0.04 * min(temperatures):
         raise InputError("the logs must be unbroken, with one log_every and one temperature.")
-    return (
-        TIMESTEP * gaps[0, 0],
-        np.mean(temperatures) / sum(log.volume.mean() for log in runs),
-        runs,
-    )
+    thermal = np.mean(temperatures) / sum(log.volume.mean() for log in runs)
+    return TIMESTEP * gaps[0, 0], thermal, runs

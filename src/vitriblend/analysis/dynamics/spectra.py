@@ -19,9 +19,8 @@ def diffusion(times: np.ndarray, squares: np.ndarray, later: int) -> float:
 def _tapered(times: np.ndarray, stress: np.ndarray, cutoff: float) -> tuple[np.ndarray, np.ndarray]:
     """G(t), faded out between the cutoff and twice that: a sharp end would ring in G'."""
     at = np.r_[times[times < cutoff], cutoff * np.linspace(1, 2, _TAPER_POINTS)]
-    return at, np.interp(at, times, stress) * np.cos(
-        np.pi / 2 * np.clip(at / cutoff - 1, 0, 1)
-    ) ** 2
+    fade = np.cos(np.pi / 2 * np.clip(at / cutoff - 1, 0, 1)) ** 2
+    return at, np.interp(at, times, stress) * fade
 
 
 def moment(times: np.ndarray, stress: np.ndarray, cutoff: float, power: int) -> float:
