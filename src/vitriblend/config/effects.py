@@ -1,6 +1,6 @@
 """Finds the keys that a config sets to no effect, by watching which of them its plan reads."""
 
-from collections.abc import Iterator, Mapping
+from collections import UserDict
 from typing import Any
 
 from vitriblend import plan
@@ -24,20 +24,14 @@ _NEEDS = {
 }
 
 
-class _Watched(Mapping[str, Any]):
+class _Watched(UserDict[str, Any]):
     def __init__(self, section: Config, read: set[str], prefix: str = "") -> None:
-        self._section, self._read, self._prefix = section, read, prefix
+        self.data, self._read, self._prefix = dict(section), read, prefix
 
     def __getitem__(self, key: str) -> Any:
-        value, name = self._section[key], self._prefix + key
+        value, name = self.data[key], self._prefix + key
         self._read.add(name)
         return _Watched(value, self._read, f"{name}.") if files.is_section(key, value) else value
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._section)
-
-    def __len__(self) -> int:
-        return len(self._section)
 
 
 def settings(config: Config) -> dict[str, Any]:
