@@ -53,6 +53,12 @@ def test_the_schema_file_is_the_one_that_the_code_gives():
     assert stored.read_text() == schema.as_yaml(), "python -m vitriblend.config.schema writes it"
 
 
+def test_the_schema_gives_no_default_that_is_too_short_for_its_key():
+    sections = schema.Config.model_json_schema()["$defs"].values()
+    keys = [key for section in sections for key in section["properties"].values()]
+    assert not [key for key in keys if key.get("default") == [] and key.get("minItems")]
+
+
 def test_the_editable_config_has_the_defaults():
     assert load([bundle.PRESETS / "config.yaml"]) == load()
 

@@ -56,47 +56,39 @@ $defs:
     description: A blend whose flow is measured. Each key may be a list to sweep.
     properties:
       chains:
-        default: []
         items: {maximum: 1000000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       chain_length:
-        default: []
         items: {maximum: 1000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       stickers:
-        default: []
         items: {}
         type: array
       density:
-        default: []
         items: {maximum: 1, minimum: 0.3, type: number}
         maxItems: 200
         minItems: 1
         type: array
       stiffness:
-        default: []
         items: {maximum: 10, minimum: -2, type: number}
         maxItems: 200
         minItems: 1
         type: array
       dispersity:
-        default: []
         items: {maximum: 3, minimum: 1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       cutoff:
-        default: []
         items: {maximum: 2.5, minimum: 1.12, type: number}
         maxItems: 200
         minItems: 1
         type: array
       energies:
-        default: []
         items:
           anyOf:
           - additionalProperties: {maximum: 5, minimum: 0.1, type: number}
@@ -106,7 +98,6 @@ $defs:
         minItems: 1
         type: array
       linkers:
-        default: []
         items:
           anyOf:
           - {$ref: '#/$defs/Linkers'}
@@ -115,61 +106,51 @@ $defs:
         minItems: 1
         type: array
       runs:
-        default: []
         items: {maximum: 100, minimum: 1, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       phi:
-        default: []
         items: {maximum: 1, minimum: 0, type: number}
         maxItems: 200
         minItems: 1
         type: array
       p:
-        default: []
         items: {maximum: 0.99, minimum: 0, type: number}
         maxItems: 200
         minItems: 1
         type: array
       matrix_length:
-        default: []
         items: {maximum: 1000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       temperature:
-        default: []
         items: {maximum: 2, minimum: 0.1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       steps:
-        default: []
         items: {maximum: 100000000000, minimum: 2500, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       settle_steps:
-        default: []
         items: {maximum: 100000000000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       structure:
-        default: []
         items: {$ref: '#/$defs/Structure'}
         maxItems: 200
         minItems: 1
         type: array
       aspect:
-        default: []
         items: {maximum: 20, minimum: 1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       start:
-        default: []
         items:
           enum: [mixed, slab]
           type: string
@@ -177,7 +158,6 @@ $defs:
         minItems: 1
         type: array
       moves:
-        default: []
         items:
           enum: [local, paper]
           type: string
@@ -185,7 +165,6 @@ $defs:
         minItems: 1
         type: array
       exchange_every:
-        default: []
         items:
           anyOf:
           - {maximum: 1000000000, minimum: 1, type: integer}
@@ -194,19 +173,16 @@ $defs:
         minItems: 1
         type: array
       barrier:
-        default: []
         items: {maximum: 100, minimum: 0, type: number}
         maxItems: 200
         minItems: 1
         type: array
       damping:
-        default: []
         items: {maximum: 1000, minimum: 0.05, type: number}
         maxItems: 200
         minItems: 1
         type: array
       experiment:
-        default: []
         items:
           enum: [rest, relaxation, creep, pull]
           type: string
@@ -214,13 +190,11 @@ $defs:
         minItems: 1
         type: array
       stretch:
-        default: []
         items: {maximum: 100, minimum: 0.1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       tension:
-        default: []
         items: {maximum: 5, minimum: -5, type: number}
         maxItems: 200
         minItems: 1
@@ -258,47 +232,39 @@ $defs:
     description: A blend whose longest waves are measured. Each key may be a list to sweep.
     properties:
       chains:
-        default: []
         items: {maximum: 1000000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       chain_length:
-        default: []
         items: {maximum: 1000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       stickers:
-        default: []
         items: {}
         type: array
       density:
-        default: []
         items: {maximum: 1, minimum: 0.3, type: number}
         maxItems: 200
         minItems: 1
         type: array
       stiffness:
-        default: []
         items: {maximum: 10, minimum: -2, type: number}
         maxItems: 200
         minItems: 1
         type: array
       dispersity:
-        default: []
         items: {maximum: 3, minimum: 1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       cutoff:
-        default: []
         items: {maximum: 2.5, minimum: 1.12, type: number}
         maxItems: 200
         minItems: 1
         type: array
       energies:
-        default: []
         items:
           anyOf:
           - additionalProperties: {maximum: 5, minimum: 0.1, type: number}
@@ -308,7 +274,6 @@ $defs:
         minItems: 1
         type: array
       linkers:
-        default: []
         items:
           anyOf:
           - {$ref: '#/$defs/Linkers'}
@@ -317,43 +282,36 @@ $defs:
         minItems: 1
         type: array
       runs:
-        default: []
         items: {maximum: 100, minimum: 1, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       phi:
-        default: []
         items: {maximum: 1, minimum: 0, type: number}
         maxItems: 200
         minItems: 1
         type: array
       p:
-        default: []
         items: {maximum: 0.99, minimum: 0, type: number}
         maxItems: 200
         minItems: 1
         type: array
       matrix_length:
-        default: []
         items: {maximum: 1000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       temperature:
-        default: []
         items: {maximum: 2, minimum: 0.1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       steps:
-        default: []
         items: {maximum: 100000000000, minimum: 5000, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       settle_steps:
-        default: []
         items: {maximum: 100000000000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
@@ -365,47 +323,39 @@ $defs:
     description: A box that finds a critical point. Each key may be a list to sweep.
     properties:
       chains:
-        default: []
         items: {maximum: 1000000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       chain_length:
-        default: []
         items: {maximum: 1000, minimum: 2, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       stickers:
-        default: []
         items: {}
         type: array
       density:
-        default: []
         items: {maximum: 1, minimum: 0.3, type: number}
         maxItems: 200
         minItems: 1
         type: array
       stiffness:
-        default: []
         items: {maximum: 10, minimum: -2, type: number}
         maxItems: 200
         minItems: 1
         type: array
       dispersity:
-        default: []
         items: {maximum: 3, minimum: 1, type: number}
         maxItems: 200
         minItems: 1
         type: array
       cutoff:
-        default: []
         items: {maximum: 2.5, minimum: 1.12, type: number}
         maxItems: 200
         minItems: 1
         type: array
       energies:
-        default: []
         items:
           anyOf:
           - additionalProperties: {maximum: 5, minimum: 0.1, type: number}
@@ -415,7 +365,6 @@ $defs:
         minItems: 1
         type: array
       linkers:
-        default: []
         items:
           anyOf:
           - {$ref: '#/$defs/Linkers'}
@@ -424,25 +373,21 @@ $defs:
         minItems: 1
         type: array
       runs:
-        default: []
         items: {maximum: 100, minimum: 1, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       steps:
-        default: []
         items: {maximum: 100000000000, minimum: 1000, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       tune_steps:
-        default: []
         items: {maximum: 100000000000, minimum: 10000, type: integer}
         maxItems: 200
         minItems: 1
         type: array
       depths:
-        default: []
         items: {maximum: 1, minimum: -1, type: number}
         maxItems: 200
         minItems: 1
@@ -480,26 +425,23 @@ $defs:
     description: A part of the phase diagram that gets longer runs, or more or none.
     properties:
       series:
-        default: []
         items: {type: string}
         maxItems: 200
         minItems: 1
         type: array
       phi:
-        default: []
         items: {maximum: 1, minimum: 0, type: number}
         maxItems: 2
         minItems: 1
         type: array
       p:
-        default: []
         items: {maximum: 1, minimum: 0, type: number}
         maxItems: 2
         minItems: 1
         type: array
       settle: {default: 1, maximum: 10000, minimum: 1, type: integer}
       production: {default: 1, maximum: 10000, minimum: 1, type: integer}
-      replicas: {default: 1, maximum: 100, minimum: 0, type: integer}
+      replicas: {maximum: 100, minimum: 0, type: integer}
     title: Region
     type: object
   Resources:

@@ -30,6 +30,8 @@ StickerSweep = Annotated[list[Any], BeforeValidator(values.sticker_sweep)]
 Name = Annotated[str, Field(pattern=r"^\w([\w .-]{0,62}\w)?$"), BeforeValidator(values.text)]
 
 _TENTHS = {"start": 0.1, "stop": 0.8, "step": 0.1}
+# For a key that stays out of the config unless it is given, and so has no default in the schema.
+_UNSET: Any = Field(default_factory=list)
 
 
 class Section(BaseModel):
@@ -175,62 +177,64 @@ class Demixing(Section):
 class Region(Section):
     """A part of the phase diagram that gets longer runs, or more or none."""
 
-    series: several(str) = []
-    phi: rising(several(Share, 1, 2)) = []
-    p: rising(several(Share, 1, 2)) = []
+    series: several(str) = _UNSET
+    phi: rising(several(Share, 1, 2)) = _UNSET
+    p: rising(several(Share, 1, 2)) = _UNSET
     settle: whole(1, 10_000) = 1
     production: whole(1, 10_000) = 1
-    replicas: whole(0, 100) = 1
+    replicas: whole(0, 100) = _UNSET
 
 
 class Entry(Section):
     """A listed box. Each key may be a list to sweep. `plan.listed` has the defaults."""
 
-    chains: sweep(Chains) = []
-    chain_length: sweep(Length) = []
-    stickers: StickerSweep = []
-    density: sweep(Density) = []
-    stiffness: sweep(Stiffness) = []
-    dispersity: sweep(Dispersity) = []
-    cutoff: sweep(Cutoff) = []
-    energies: several(optional(Energies)) = []
-    linkers: several(optional(Linkers)) = []
-    runs: sweep(Runs) = []
+    chains: sweep(Chains) = _UNSET
+    chain_length: sweep(Length) = _UNSET
+    stickers: StickerSweep = _UNSET
+    density: sweep(Density) = _UNSET
+    stiffness: sweep(Stiffness) = _UNSET
+    dispersity: sweep(Dispersity) = _UNSET
+    cutoff: sweep(Cutoff) = _UNSET
+    energies: several(optional(Energies)) = _UNSET
+    linkers: several(optional(Linkers)) = _UNSET
+    runs: sweep(Runs) = _UNSET
 
 
 class OpenBox(Entry):
     """A box that finds a critical point. Each key may be a list to sweep."""
 
-    steps: sweep(whole(1000)) = []
-    tune_steps: sweep(whole(10_000)) = []
-    depths: rising(sweep(real(ge=-1, le=1))) = []
+    steps: sweep(whole(1000)) = _UNSET
+    tune_steps: sweep(whole(10_000)) = _UNSET
+    depths: rising(sweep(real(ge=-1, le=1))) = _UNSET
 
 
 class Mixture(Entry):
     """A blend whose longest waves are measured. Each key may be a list to sweep."""
 
-    phi: sweep(Share) = []
-    p: sweep(real(ge=0, le=MAX_CONVERSION)) = []
-    matrix_length: sweep(Length) = []
-    temperature: sweep(Temperature) = []
-    steps: sweep(whole(5000)) = []
-    settle_steps: sweep(whole(2)) = []
+    phi: sweep(Share) = _UNSET
+    p: sweep(real(ge=0, le=MAX_CONVERSION)) = _UNSET
+    matrix_length: sweep(Length) = _UNSET
+    temperature: sweep(Temperature) = _UNSET
+    steps: sweep(whole(5000)) = _UNSET
+    settle_steps: sweep(whole(2)) = _UNSET
 
 
 class FlowingBox(Mixture):
     """A blend whose flow is measured. Each key may be a list to sweep."""
 
-    structure: several(Structure) = []
-    aspect: sweep(Aspect) = []
-    start: several(one_of("mixed", "slab")) = []
-    moves: several(one_of("local", "paper")) = []
-    exchange_every: Annotated[sweep(optional(Interval)), BeforeValidator(values.null_is_one)] = []
-    barrier: sweep(real(ge=0, le=100)) = []
-    damping: sweep(Damping) = []
-    experiment: several(one_of("rest", "relaxation", "creep", "pull")) = []
-    stretch: sweep(real(ge=0.1, le=100)) = []
-    tension: sweep(real(ge=-5, le=5)) = []
-    steps: sweep(whole(2500)) = []
+    structure: several(Structure) = _UNSET
+    aspect: sweep(Aspect) = _UNSET
+    start: several(one_of("mixed", "slab")) = _UNSET
+    moves: several(one_of("local", "paper")) = _UNSET
+    exchange_every: Annotated[sweep(optional(Interval)), BeforeValidator(values.null_is_one)] = (
+        _UNSET
+    )
+    barrier: sweep(real(ge=0, le=100)) = _UNSET
+    damping: sweep(Damping) = _UNSET
+    experiment: several(one_of("rest", "relaxation", "creep", "pull")) = _UNSET
+    stretch: sweep(real(ge=0.1, le=100)) = _UNSET
+    tension: sweep(real(ge=-5, le=5)) = _UNSET
+    steps: sweep(whole(2500)) = _UNSET
 
 
 class Analysis(Section):
