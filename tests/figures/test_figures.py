@@ -275,7 +275,7 @@ def test_each_line_of_the_theory_has_one_style(tables):
         keys = [key for legend in figure.findobj(Legend) for key in legend.get_lines()]
         return {key.get_label(): (key.get_color(), key.get_linestyle()) for key in keys}
 
-    alone = looks(theory_figure.phase_diagram(tables.theory.to_dict("records"), ""))
+    alone = looks(theory_figure.phase_diagram(tables.theory, ""))
     for name in ("binodal", "spinodal", "gel line"):
         assert looks(final(tables, FULL))[name] == alone[name]
     assert looks(coexistence(tables))["$k$ = 0.48"] == alone["binodal"]

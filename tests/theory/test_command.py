@@ -114,10 +114,8 @@ def test_the_table_lies_on_the_solved_lines(run, tmp_path):
 
 
 def test_the_functionalities_that_never_demix_are_named():
-    rows = [
-        {"functionality": r, "curve": "plait", "branch": 0, "phi": 0.2, "p": 0.5} for r in (6, 10)
-    ]
-    (note,) = theory.functionality(rows, "").axes[0].texts
+    lines = pd.DataFrame({"functionality": [6, 10]}).assign(curve="plait", branch=0, phi=0.2, p=0.5)
+    (note,) = theory.functionality(lines, Blend(20, 20, 5, 0.48)).axes[0].texts
     assert note.get_text() == "r = 2, 3, 4: one phase"
 
 
@@ -139,6 +137,7 @@ def test_tie_lines_are_straight_on_pinched_axes():
     ],
 )
 def test_unusual_diagrams_say_what_they_are(blend, key):
-    figure = theory.phase_diagram(tables.lines(blend), blend.describe())
+    lines = pd.DataFrame(tables.lines(blend), columns=tables.COLUMNS)
+    figure = theory.phase_diagram(lines, blend.describe())
     figure.draw_without_rendering()
     assert key in [text.get_text() for text in figure.legends[0].get_texts()]

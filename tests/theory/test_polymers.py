@@ -136,7 +136,7 @@ def test_bad_input_is_refused_by_name(run, options, named):
 def test_the_plots_axes_are_cross_links_and_moles():
     blend = Blend.from_polymer("PE", **MASSES)
     rows = tables.lines(blend)
-    figure = theory.of_blend(rows, blend)
+    figure = theory.of_blend(pd.DataFrame(rows), blend)
     figure.draw_without_rendering()
     (axes,), (plait,) = figure.axes, [row for row in rows if row["curve"] == "plait"]
     (star,) = (line for line in axes.lines if line.get_marker() == "*")

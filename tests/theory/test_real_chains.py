@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -184,7 +185,7 @@ def test_a_bad_trace_is_refused_with_its_cause(text, cause, run, tmp_path):
 
 def test_the_plot_keeps_the_recipe_in_view_and_labels_its_regions():
     blend = Blend.from_polymer("PE", matrix_mass=120, chain_mass=45, stickers=5)
-    (axes,) = theory.of_blend(tables.lines(blend), blend, (0.3, 0.98)).axes
+    (axes,) = theory.of_blend(pd.DataFrame(tables.lines(blend)), blend, (0.3, 0.98)).axes
     assert axes.get_ylim()[1] >= 0.98 * 2.5
     assert {"demixes", "one gel", "one liquid"} <= {text.get_text() for text in axes.texts}
 

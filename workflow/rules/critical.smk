@@ -23,7 +23,7 @@ rule critical_points:
         "../scripts/critical_points.py"
 
 
-rule critical_point:
+use rule critical_conversion as critical_point with:
     """Draw the distributions on the Ising curve, and the extrapolation."""
     input:
         points=rules.critical_points.output.points,
@@ -33,13 +33,8 @@ rule critical_point:
         figure_outputs("critical_point"),
     log:
         f"{LOGS}/critical_point.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="critical:critical_point",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("critical_points", "critical_point")

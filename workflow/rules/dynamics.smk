@@ -19,7 +19,7 @@ rule dynamics_tables:
         "../scripts/dynamics_tables.py"
 
 
-rule dynamics:
+use rule critical_conversion as dynamics with:
     """Draw the stress relaxation, the terminal time and the viscosity."""
     input:
         points=rules.dynamics_tables.output.points,
@@ -29,13 +29,8 @@ rule dynamics:
         figure_outputs("dynamics"),
     log:
         f"{LOGS}/dynamics.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="dynamics:dynamics",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("dynamics_tables", "dynamics")

@@ -23,7 +23,7 @@ rule relaxation_tables:
         "../scripts/relaxation_tables.py"
 
 
-rule relaxation:
+use rule critical_conversion as relaxation with:
     """Draw the stress relaxation, its Arrhenius plot, and any creep or tension."""
     input:
         **tables(points="relaxation", curves="relaxation_curves"),
@@ -33,13 +33,8 @@ rule relaxation:
         figure_outputs("relaxation"),
     log:
         f"{LOGS}/relaxation.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="relaxation:relaxation",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("relaxation_tables", "relaxation")

@@ -1,5 +1,4 @@
-# The figures of the grid. Each reads tables only, so it redraws in seconds. `draw` names its
-# function in vitriblend.figures, which gets the tables and the other parameters by name.
+# The figures of the grid. Each reads tables only, so it redraws in seconds.
 
 JUDGE = tables(judge="measured_binodal") if MODEL.small_box else {}
 

@@ -35,7 +35,7 @@ rule measured_binodal:
         "../scripts/measured_binodal.py"
 
 
-rule free_energy:
+use rule critical_conversion as free_energy with:
     """Draw the fit, the relabelling check and their residuals."""
     input:
         points=rules.measured_binodal.output.points,
@@ -45,13 +45,8 @@ rule free_energy:
         figure_outputs("free_energy"),
     log:
         f"{LOGS}/free_energy.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="free_energy:free_energy",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("measured_binodal", "free_energy")

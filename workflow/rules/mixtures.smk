@@ -17,7 +17,7 @@ rule architecture_table:
         "../scripts/architecture_table.py"
 
 
-rule architectures:
+use rule critical_conversion as architectures with:
     """Draw each kind of vitrimer beside the theory."""
     input:
         **tables(points="architectures"),
@@ -26,13 +26,8 @@ rule architectures:
         figure_outputs("architectures"),
     log:
         f"{LOGS}/architectures.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="architectures:architectures",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("architecture_table", "architectures")

@@ -61,31 +61,47 @@ rule theory_examples:
         "../scripts/theory_examples.py"
 
 
-rule phase_diagram:
-    """Draw the simulated blend's phase diagram on pinched axes."""
+# Every other figure's rule inherits from this one. `draw` names a function in vitriblend.figures,
+# which gets the tables and the other parameters by name.
+rule critical_conversion:
+    """Draw the plait point's conversion against the number of stickers."""
     input:
-        table=f"{TABLES}/theory_lines.csv",
-        stamp=stamp("phase_diagram", "theory_figure"),
+        **(tables(measured="critical_points") if runs_of("sample") else {}),
+        **tables(plaits="critical_conversion"),
+        stamp=stamp("critical_conversion"),
     output:
-        figure_outputs("phase_diagram", category="Theory"),
+        figure_outputs("critical_conversion", category="Theory"),
     log:
-        f"{LOGS}/phase_diagram.log",
+        f"{LOGS}/critical_conversion.log",
     priority: 100
     localrule: True
     conda:
         ENV
     params:
-        figure="phase_diagram",
-        blend=VARIED_BLEND,
+        draw="theory:critical_conversion",
     script:
-        "../scripts/theory_figure.py"
+        "../scripts/figure.py"
+
+
+use rule critical_conversion as phase_diagram with:
+    """Draw the simulated blend's phase diagram on pinched axes."""
+    input:
+        lines=f"{TABLES}/theory_lines.csv",
+        stamp=stamp("phase_diagram"),
+    output:
+        figure_outputs("phase_diagram", category="Theory"),
+    log:
+        f"{LOGS}/phase_diagram.log",
+    params:
+        draw="theory:of_blend",
+        blend=VARIED_BLEND,
 
 
 use rule phase_diagram as polystyrene with:
     """Draw the polystyrene blend's phase diagram on pinched axes."""
     input:
-        table=f"{TABLES}/polystyrene.csv",
-        stamp=stamp("polystyrene", "theory_figure"),
+        lines=f"{TABLES}/polystyrene.csv",
+        stamp=stamp("polystyrene"),
     output:
         figure_outputs("polystyrene", category="Theory"),
     log:
@@ -97,44 +113,29 @@ use rule phase_diagram as polystyrene with:
 use rule phase_diagram as chi_series with:
     """Draw how a Flory parameter moves the binodal."""
     input:
-        table=f"{TABLES}/chi_series.csv",
-        stamp=stamp("chi_series", "theory_figure"),
+        lines=f"{TABLES}/chi_series.csv",
+        stamp=stamp("chi_series"),
     output:
         figure_outputs("chi_series", category="Theory"),
     log:
         f"{LOGS}/chi_series.log",
     params:
-        figure="chi_series",
+        draw="theory:chi_series",
         blend=CHI_EXAMPLE,
 
 
 use rule phase_diagram as functionality with:
     """Draw how the cross-linker's functionality moves the binodal."""
     input:
-        table=f"{TABLES}/functionality.csv",
-        stamp=stamp("functionality", "theory_figure"),
+        lines=f"{TABLES}/functionality.csv",
+        stamp=stamp("functionality"),
     output:
         figure_outputs("functionality", category="Theory"),
     log:
         f"{LOGS}/functionality.log",
     params:
-        figure="functionality",
+        draw="theory:functionality",
         blend=SIMULATED_BLEND,
-
-
-use rule phase_diagram as critical_conversion with:
-    """Draw the plait point's conversion against the number of stickers."""
-    input:
-        **(tables(measured="critical_points") if runs_of("sample") else {}),
-        table=f"{TABLES}/critical_conversion.csv",
-        stamp=stamp("critical_conversion", "theory_figure"),
-    output:
-        figure_outputs("critical_conversion", category="Theory"),
-    log:
-        f"{LOGS}/critical_conversion.log",
-    params:
-        figure="critical_conversion",
-        blend=None,
 
 
 use rule theory_lines as blend_lines with:
@@ -154,8 +155,8 @@ use rule phase_diagram as blend_diagram with:
     """Draw the phase diagram of a blend listed in the config."""
     input:
         traces,
-        table=f"{TABLES}/blends/{{blend}}.csv",
-        stamp=stamp("blend_diagram", "theory_figure"),
+        lines=f"{TABLES}/blends/{{blend}}.csv",
+        stamp=stamp("blend_diagram"),
     output:
         figure_outputs("blends/{blend}", caption="blend", category="Theory"),
     log:

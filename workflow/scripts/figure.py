@@ -5,10 +5,12 @@ from vitriblend.figures.style import save
 from vitriblend.plan.study import Study
 from vitriblend.tables.files import read_named
 from vitriblend.tables.verdicts import Thresholds
+from vitriblend.theory import Blend
 
-CLASSES = {"study": Study, "thresholds": Thresholds}  # a rule gives these as their fields
+# A rule gives these as mappings of their arguments.
+MAKERS = {"study": Study, "thresholds": Thresholds, "blend": lambda **kw: Blend.from_options(kw)}
 
 with logged(snakemake) as inputs:
-    params = {k: CLASSES[k](**v) if k in CLASSES else v for k, v in snakemake.params.items()}
+    params = {k: MAKERS[k](**v) if k in MAKERS else v for k, v in snakemake.params.items()}
     draw = resolve_name(f"vitriblend.figures.{params.pop('draw')}")
     save(draw(**read_named(inputs), **params), snakemake.output)

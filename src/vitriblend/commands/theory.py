@@ -176,9 +176,11 @@ def _write(
         with table.open("w", newline="") as file:
             tables.write(file, blend, rows)
     if plot:
+        from pandas import DataFrame
+
         from vitriblend.figures import style, theory
 
-        style.save(theory.of_blend(rows, blend, feed), [plot])
+        style.save(theory.of_blend(DataFrame(rows, columns=tables.COLUMNS), blend, feed), [plot])
 
 
 def _hull(blend: Blend, feed: Feed | None) -> Report:

@@ -31,11 +31,6 @@ LINES: dict[str, dict[str, Any]] = {
 }
 
 
-def star(colour: Any, size: float = 8) -> dict[str, Any]:
-    """A plait point, in the colour of its binodal."""
-    return LINES["plait"] | {"color": colour, "markersize": size}
-
-
 def new_figure(width: float = COLUMN, height: float = HEIGHT) -> Figure:
     """An empty figure in the shipped style, with the user's laid over it."""
     params = _read(bundle.STYLE) | (_read(USERS_STYLE) if USERS_STYLE.exists() else {})

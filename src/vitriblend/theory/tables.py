@@ -1,8 +1,7 @@
 """Phase diagrams as rows of numbers: one blend's lines, and the rows behind the figures."""
 
 import csv
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TextIO
 
@@ -62,16 +61,6 @@ def lines(blend: Blend, diagram: PhaseDiagram | None = None) -> list[Row]:
         for branch, points in enumerate(branches)
         for point in points.tolist()
     ]
-
-
-def curves_of(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Array]]:
-    """Each curve's branches, as rows of (phi, p)."""
-    points, curves = defaultdict(list), defaultdict(list)
-    for row in rows:
-        points[row["curve"], row["branch"]].append((row["phi"], row["p"]))
-    for (curve, _), branch in points.items():
-        curves[curve].append(np.array(branch))
-    return curves
 
 
 def write(file: TextIO, blend: Blend, rows: list[Row]) -> None:
