@@ -14,7 +14,6 @@ rule critical_points:
         law=f"{TABLES}/critical_law.csv",
     log:
         f"{LOGS}/critical_points.log",
-    localrule: True
     conda:
         ENV
     params:

@@ -52,7 +52,6 @@ rule demixing:
         animation=f"{RESULTS}/figures/demixing.gif",
     log:
         f"{LOGS}/demixing.log",
-    localrule: True
     conda:
         ENV
     params:

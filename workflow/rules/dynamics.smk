@@ -12,7 +12,6 @@ rule dynamics_tables:
         moduli=f"{TABLES}/dynamics_moduli.csv",
     log:
         f"{LOGS}/dynamics_tables.log",
-    localrule: True
     conda:
         ENV
     script:

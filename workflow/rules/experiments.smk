@@ -16,7 +16,6 @@ rule relaxation_tables:
         reptate=expand(f"{TABLES}/reptate/blend{{n}}.gt", n=RELAXED),
     log:
         f"{LOGS}/relaxation_tables.log",
-    localrule: True
     conda:
         ENV
     script:

@@ -21,7 +21,6 @@ rule measured_binodal:
         summary=f"{TABLES}/free_energy_summary.csv",
     log:
         f"{LOGS}/measured_binodal.log",
-    localrule: True
     conda:
         ENV
     params:

@@ -16,7 +16,6 @@ rule kinetics_tables:
         against=f"{TABLES}/kinetics_against_fast.csv",
     log:
         f"{LOGS}/kinetics_tables.log",
-    localrule: True
     conda:
         ENV
     script:

@@ -10,7 +10,6 @@ rule architecture_table:
         reported_table("architectures"),
     log:
         f"{LOGS}/architecture_table.log",
-    localrule: True
     conda:
         ENV
     script:

@@ -25,7 +25,6 @@ rule provenance:
         page=reported_page("provenance", "Provenance"),
     log:
         f"{LOGS}/provenance.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -47,7 +46,6 @@ rule summary:
         report(f"{RESULTS}/summary.txt", "../report/summary.rst", category="Summary"),
     log:
         f"{LOGS}/summary.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -59,3 +57,7 @@ rule summary:
 
 aim_at("summary")
 TARGETS.append(rules.view.output[0])
+
+# Tables and figures take seconds, so they skip a cluster's queue. `use rule` would not pass on a
+# rule's own `localrule`.
+workflow.localrules(*(getattr(rules, name).rule.name for name in STAMPED))

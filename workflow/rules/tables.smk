@@ -27,7 +27,6 @@ rule state_points:
         snapshots=f"{TABLES}/snapshots.csv",
     log:
         f"{LOGS}/state_points.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -47,7 +46,6 @@ rule gel_points:
         clusters=f"{TABLES}/percolation.csv",
     log:
         f"{LOGS}/gel_points.log",
-    localrule: True
     conda:
         ENV
     script:
@@ -69,7 +67,6 @@ rule k_estimates:
         choices=f"{TABLES}/k_fit_choices.csv",
     log:
         f"{LOGS}/k_estimates.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -91,7 +88,6 @@ rule best_binodal:
         droplets=f"{TABLES}/droplets.csv",
     log:
         f"{LOGS}/best_binodal.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -114,7 +110,6 @@ rule binodal_comparison:
         lines=f"{TABLES}/theory_lines_measured_k.csv",
     log:
         f"{LOGS}/binodal_comparison.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -141,7 +136,6 @@ rule claims:
         page=reported_page("claims", "Claims"),
     log:
         f"{LOGS}/claims.log",
-    localrule: True
     conda:
         ENV
     params:

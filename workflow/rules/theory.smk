@@ -29,7 +29,6 @@ rule theory_lines:
     log:
         f"{LOGS}/theory_lines.log",
     priority: 100
-    localrule: True
     conda:
         ENV
     params:
@@ -50,7 +49,6 @@ rule theory_examples:
     log:
         f"{LOGS}/theory_examples.log",
     priority: 100
-    localrule: True
     conda:
         ENV
     params:
@@ -74,7 +72,6 @@ rule critical_conversion:
     log:
         f"{LOGS}/critical_conversion.log",
     priority: 100
-    localrule: True
     conda:
         ENV
     params:
