@@ -53,13 +53,7 @@ def binodal(
 
 
 def _open_ends(axes: Axes, ties: pd.DataFrame) -> list[Artist]:
-    look: panels.Look = {
-        "color": style.VERMILION,
-        "marker": "o",
-        "ms": 2.5,
-        "ls": "none",
-        "lw": 0.7,
-    }
+    look = panels.marks("o", color=style.VERMILION, ms=2.5, lw=0.7)
     for end in ("dilute", "dense"):
         columns = (ties[name.format(end)] for name in ("phi_{}", "p_{}", "p_{}_err", "phi_{}_err"))
         axes.errorbar(*columns, zorder=5, **look)

@@ -44,12 +44,11 @@ def bonding_propensity(propensities: pd.DataFrame, routes: pd.DataFrame, study: 
     grid[0].set(ylabel=r"$k = \phi\,(2 - q)\,q\,/\,(p - q)$", ylim=(0, None))
     _overview(overview, routes)
 
-    dot = {"markersize": 3, "linestyle": "none"}
     entries: list[Artist] = [
-        panels.key("stable", marker="o", **dot),
+        panels.key("stable", **panels.marks("o", ms=3)),
         panels.key("mean of those", **_MEAN),
-        panels.key("borderline or separated", marker="x", **dot),
-        panels.key("not equilibrated", marker="o", mfc="white", **dot),
+        panels.key("borderline or separated", **panels.marks("x", ms=3)),
+        panels.key("not equilibrated", **panels.marks("o", ms=3, mfc="white")),
     ]
     if study.papers_blend:
         overview.axvspan(FITTED_K - FITTED_K_ERR, FITTED_K + FITTED_K_ERR, **_PAPER)

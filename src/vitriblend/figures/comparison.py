@@ -51,13 +51,13 @@ def _verdicts(axes: Axes, points: pd.DataFrame, size: float, judged: bool) -> li
     for verdict, (marker, colour, scale) in _SYMBOLS.items():
         label = small_box.SIDES[verdict] if judged else verdict
         marker = "D" if judged and verdict == SEPARATED else marker  # it was not seen to separate
-        look: panels.Look = {"marker": marker, "color": colour, "linestyle": "none", "mew": 0.8}
+        look = panels.marks(marker, color=colour, mew=0.8)
         for settled, rows in points[points.verdict == verdict].groupby("equilibrated"):
             face = colour if settled else "white"
             axes.plot(rows.phi, rows.p, ms=size * scale, mfc=face, zorder=5, clip_on=False, **look)
         entries.append(panels.key(label, markersize=4.5 * scale, **look))
     if not points.equilibrated.all():
-        look = {"marker": "s", "mfc": "white", "mew": 0.8, "linestyle": "none"}
+        look = panels.marks("s", mfc="white", mew=0.8)
         entries.append(panels.key("open: not equilibrated", **look))
     return entries
 
@@ -70,7 +70,7 @@ def _rings(
     if best is None or best.empty:
         return []
     inside = mixed[can_demix(mixed) & (small_box.depth(mixed, best)[0] > 0)]
-    ring: panels.Look = {"marker": "o", "mfc": "none", "mew": 0.7, "linestyle": "none"}
+    ring = panels.marks("o", mfc="none", mew=0.7)
     axes.plot(inside.phi, inside.p, color="black", ms=1.9 * size, zorder=6, **ring)
     return [panels.key("stable, but inside the binodal", markersize=9, **ring)] * (len(inside) > 0)
 

@@ -11,9 +11,6 @@ from vitriblend.figures import panels, style
 from vitriblend.model import Model
 from vitriblend.tables.critical import MODEL, needs_places
 
-_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
-_MARKERS = "os^Dv<>"
-
 
 def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
     figure = style.new_figure(style.PAGE, 2.9)
@@ -23,16 +20,13 @@ def critical_point(points: pd.DataFrame, distributions: pd.DataFrame) -> Figure:
     models = points.assign(twin=needs_places(points)).groupby(MODEL, sort=False)
     several, keys = points.stickers.nunique() > 1, list[Artist]()
     for index, (model, rows) in enumerate(models):
-        look: panels.Look = {"color": _COLOURS[index % 6], "marker": _MARKERS[index % 7]}
-        look |= {"linestyle": "none", "markersize": 3}
+        look = panels.marks(style.MARKERS[index % 7], color=style.COLOURS[index % 6], markersize=3)
         own = distributions[(distributions[MODEL] == list(model)).all(axis=1)]
         shape.plot(own.order, own.probability, **look | {"markersize": 2, "alpha": 0.7})
         label, rows = _label(rows.iloc[0]), rows.dropna(subset="p")
         x = rows.chains.astype(float).fillna(np.inf).to_numpy() ** (-extrapolation.POWER / 3)
-        for axes, name, scale in (
-            (conversion, "p", model[1] if several else 1),
-            (fraction, "phi", 1),
-        ):
+        stickers = model[1] if several else 1
+        for axes, name, scale in (conversion, "p", stickers), (fraction, "phi", 1):
             y, error = scale * rows[name].to_numpy(), scale * rows[f"{name}_err"].to_numpy()
             axes.errorbar(x, y, error, elinewidth=0.8, **look)
             if (x == 0).any():

@@ -10,7 +10,6 @@ from vitriblend.figures import panels, style
 from vitriblend.tables.dynamics import MODEL
 
 _COLOURS = (style.SKY, style.BLUE, style.PURPLE, style.VERMILION, style.GREEN, style.ORANGE)
-_MARKERS = "os^Dv<>"
 _EARLIEST = 1  # tau: before this, the stress rings with the bonds
 
 
@@ -23,7 +22,7 @@ def dynamics(points: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     several["places"] = points.groupby(others, dropna=False).places.nunique().max() > 1
     for index, (_, point) in enumerate(points.iterrows()):
         colour = "black" if point.p == 0 else (style.GREY, *_COLOURS)[index % 7]
-        look: panels.Look = {"color": colour, "marker": _MARKERS[index % 7], "markersize": 3.5}
+        look: panels.Look = {"color": colour, "marker": style.MARKERS[index % 7], "markersize": 3.5}
         line: panels.Look = {"linewidth": 1, "linestyle": "-" if point.phi in (0, 1) else "--"}
         stress = _clear(curves[(curves.blend == point.blend) & (curves.curve == "stress")])
         relaxation.plot(stress.time, stress.value, color=colour, **line)

@@ -44,7 +44,7 @@ def free_energy(points: pd.DataFrame, summary: pd.DataFrame) -> Figure:
         title = rf"$\chi^2$ = {fit.relabelling_chi_square:.0f} for {fit.relabelling_runs:.0f} runs"
     _residuals(grid[1, 2], points, colours, "p", "unbonded_residual", r"$\ln P_0$", title)
 
-    dot: panels.Look = {"marker": "o", "linestyle": "none", "markersize": 3}
+    dot = panels.marks("o", markersize=3)
     keys = [panels.key("run", **dot), panels.key(f"fit: {fit.form}", linewidth=0.8)]
     if not points.fitted.all():
         keys.insert(1, panels.key("not relaxed, so not fitted", mfc="white", **dot))

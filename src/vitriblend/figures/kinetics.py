@@ -12,9 +12,8 @@ from vitriblend.figures.snapshots import draw_beads
 from vitriblend.plan.series import MIXED
 from vitriblend.plan.study import Study
 
-_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE)
 _SHOWN_AT = (0, 0.1, 0.35, 1)  # of the run
-_SMOOTHING = 5  # frames
+_MOST_POINTS = 4
 _GOALS = {  # by whether the fast method reached equilibrium
     True: ("fast method, at equilibrium", ":"),
     False: ("fast method, not equilibrated", "-."),
@@ -53,24 +52,23 @@ def kinetics(
     history = history[(history.replica == 1) & (history.time > 0)]
     by_point = history.groupby(["phi", "p"])
     peaks = by_point.variance.mean().sort_values(ascending=False)
-    points = list(dict.fromkeys([(phi, p), *peaks.index]))
+    points = dict.fromkeys([(phi, p), *peaks.index])
+    colours = dict(zip(points, style.COLOURS[:_MOST_POINTS], strict=False))
     keys: list[Artist] = []
-    for point, colour in zip(points, _COLOURS, strict=False):
+    for point, colour in colours.items():
         for (start, every), run in by_point.get_group(point).groupby(["start", "exchange_every"]):
             label = r"$\phi$ = {:g}, $p$ = {:g}".format(*point)
             look: panels.Look = {"color": colour, "linewidth": 1, "linestyle": "-"}
             if start != MIXED.name:
                 label, look["linestyle"] = f"{label}, exchange every {every:,}", panels.UNSETTLED
             for axes, column in ((size, "domain_size"), (variance, "variance")):
-                smooth = run[column].rolling(_SMOOTHING, center=True, min_periods=1).mean()
-                axes.plot(run.time, smooth, **look)
+                axes.plot(run.time, panels.smoothed(run[column]), **look)
             keys.append(panels.key(label, **look))
-    keys += _goals(variance, growth, dict(zip(points, _COLOURS, strict=False)))
+    keys += _goals(variance, growth, colours)
     size.sharex(variance)
-    size.set(xlabel=panels.time_label(study), ylabel=r"Domain size ($\sigma$)")
-    variance.set(
-        xscale="log", xlabel=panels.time_label(study), ylabel="Variance of subdomain counts"
-    )
+    clock = panels.time_label(study)
+    size.set(xlabel=clock, ylabel=r"Domain size ($\sigma$)")
+    variance.set(xscale="log", xlabel=clock, ylabel="Variance of subdomain counts")
     panels.legend_below(figure, keys, most_columns=3)
     return figure
 

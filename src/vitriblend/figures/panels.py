@@ -1,6 +1,6 @@
 """What the figures of simulations share: panels that follow the grid, colours and labels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ MAIN_PHI = 0.5  # the composition of the paper's main figures
 CONVERSION, FRACTION = "Conversion $p$", r"Vitrimer fraction $\phi$"
 WAVENUMBER = r"Wavenumber $q$ ($1/\sigma$)"
 UNSETTLED = (0, (3, 1.5))  # the dashes of a curve that is not equilibrated
+SMOOTHING = 5  # frames in a running mean: single frames hide one curve behind another
 
 
 def box_and_method(study: Study) -> str:
@@ -47,8 +48,9 @@ def compositions(table: pd.DataFrame, every_phi: bool) -> list[float]:
     return sorted(table.phi.unique()) if every_phi else [nearest(table.phi, MAIN_PHI)]
 
 
-def panel_figure(count: int, study: Study) -> tuple[Figure, list[Axes]]:
-    """One panel in a column's width, or several in rows across a page."""
+def panel_figure(phis: Sequence[float], study: Study) -> tuple[Figure, list[Axes]]:
+    """A titled panel for each phi: one in a column's width, or several in rows across a page."""
+    count = len(phis)
     columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
     if count == 1:
@@ -56,19 +58,12 @@ def panel_figure(count: int, study: Study) -> tuple[Figure, list[Axes]]:
     else:
         figure = style.new_figure(style.PAGE, 0.9 + 1.7 * rows)
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    for axes, phi in zip(grid, phis, strict=False):
+        axes.set_title(rf"$\phi$ = {phi:g}", pad=3)
     for spare in grid[count:]:
         spare.remove()
     head(figure, box_and_method(study), study)
     return figure, list(grid[:count])
-
-
-def by_composition(
-    table: pd.DataFrame, phis: Sequence[float], panels: Sequence[Axes]
-) -> Iterator[tuple[Axes, pd.DataFrame]]:
-    """Each panel, titled, with the rows of its phi."""
-    for axes, phi in zip(panels, phis, strict=True):
-        axes.set_title(rf"$\phi$ = {phi:g}", pad=3)
-        yield axes, table[table.phi == phi]
 
 
 def label_edges(panels: Sequence[Axes], x: str, y: str) -> None:
@@ -118,6 +113,15 @@ def colour_scale(
     bar.set_ticks(list(ticks), labels=[f"{level:g}" for level in levels[ticks]])
     bar.minorticks_off()
     return dict(zip(levels, colours, strict=True))
+
+
+def smoothed(frames: pd.Series) -> pd.Series:
+    return frames.rolling(SMOOTHING, center=True, min_periods=1).mean()
+
+
+def marks(marker: str, **look: Any) -> Look:
+    """The look of points that no line joins."""
+    return {"marker": marker, "linestyle": "none", **look}
 
 
 def key(label: str, **look: Any) -> Line2D:

@@ -25,10 +25,10 @@ _GEL_POINTS = {  # label, colour, dashes
 def percolation(clusters: pd.DataFrame, gel: pd.DataFrame, study: Study, every_phi: bool) -> Figure:
     phis = panels.compositions(clusters, every_phi)
     clusters, gel = clusters[clusters.phi.isin(phis)], gel.set_index("phi")
-    figure, grid = panels.panel_figure(len(phis), study)
+    figure, grid = panels.panel_figure(phis, study)
     figure.set_figheight(1.08 * figure.get_figheight())  # for the long legend
-    for phi, (axes, rows) in zip(phis, panels.by_composition(clusters, phis, grid), strict=True):
-        right = axes.twinx()
+    for axes, phi in zip(grid, phis, strict=True):
+        rows, right = clusters[clusters.phi == phi], axes.twinx()
         for column in _CURVES:
             _curve(right if column == "rmw" else axes, rows, column)
         for column, (_, colour, dashes) in _GEL_POINTS.items():

@@ -27,28 +27,23 @@ _NETWORK_CURVES = {
 
 def write_figures(result: Measurement, folder: Path) -> list[Path]:
     """Write each figure that the data allow as PNG, PDF and CSV, and list the PNG files."""
-    drawers = {"snapshot": _snapshot}
-    if result.meta["subdomains"]:
-        drawers["distribution"] = _distribution
-    for name, key, draw in (
-        ("density_variance", "variance_ratio", _density_variance),
-        ("network", "p", _network),
-    ):
-        if np.isfinite(result.frames.get(key, [])).sum() > 1:
-            drawers[name] = draw
-    if len(result.correlation.distance):
-        drawers["spatial_correlation"] = _spatial_correlation
-    if len(result.structure.q):
-        drawers["structure_factor"] = _structure_factor
+    ratios, ps = (np.isfinite(result.frames.get(key, [])).sum() for key in ("variance_ratio", "p"))
+    figures = {  # each with whether there are data for it
+        "snapshot": (_snapshot, True),
+        "distribution": (_distribution, result.meta["subdomains"]),
+        "density_variance": (_density_variance, ratios > 1),
+        "network": (_network, ps > 1),
+        "spatial_correlation": (_spatial_correlation, len(result.correlation.distance)),
+        "structure_factor": (_structure_factor, len(result.structure.q)),
+    }
+    drawers = {name: draw for name, (draw, has_data) in figures.items() if has_data}
     folder.mkdir(parents=True, exist_ok=True)
     for name, draw in drawers.items():
         figure = style.new_figure()
         columns = draw(figure.subplots(), result)
         style.save(figure, [folder / f"{name}.png", folder / f"{name}.pdf"])
-        table = np.column_stack(list(columns.values()))
-        np.savetxt(
-            folder / f"{name}.csv", table, "%.10g", ",", header=",".join(columns), comments=""
-        )
+        table, header = np.column_stack(list(columns.values())), ",".join(columns)
+        np.savetxt(folder / f"{name}.csv", table, "%.10g", ",", header=header, comments="")
     return [folder / f"{name}.png" for name in drawers]
 
 

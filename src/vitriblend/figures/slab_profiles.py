@@ -5,9 +5,8 @@ import math
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from vitriblend.figures import style
+from vitriblend.figures import panels, style
 
 STARTS = {"sharp": (style.BLUE, "-"), "soft": (style.VERMILION, "--")}
 MOST_COLUMNS = 4
@@ -21,9 +20,7 @@ def slab_profiles(profiles: pd.DataFrame, tie_lines: pd.DataFrame) -> Figure:
     rows = math.ceil(len(points) / columns)
     figure = style.new_figure(style.COLUMN if columns == 1 else style.PAGE, 0.3 + 3.3 * rows)
     grid = figure.subplots(2 * rows, columns, squeeze=False)
-    pairs = [
-        grid[2 * row : 2 * row + 2, column] for row in range(rows) for column in range(columns)
-    ]
+    pairs = list(zip(grid[::2].flat, grid[1::2].flat, strict=True))
     for ((phi, p), lines), pair in zip(points, pairs, strict=False):
         layers = profiles[(profiles.phi == phi) & (profiles.p == p)]
         pair[0].set_title(rf"$\phi$ = {phi:g}, $p$ = {p:g}" + "\n" + _outcome(lines))
@@ -38,10 +35,8 @@ def slab_profiles(profiles: pd.DataFrame, tie_lines: pd.DataFrame) -> Figure:
     for pair in pairs[len(points) :]:
         for axes in pair:
             axes.remove()
-    keys = [
-        Line2D([], [], color=c, ls=ls, label=f"{name} start") for name, (c, ls) in STARTS.items()
-    ]
-    keys.append(Line2D([], [], color="black", linewidth=0.7, label="plateau"))
+    keys = [panels.key(f"{name} start", color=c, ls=ls) for name, (c, ls) in STARTS.items()]
+    keys.append(panels.key("plateau", linewidth=0.7))
     figure.legend(handles=keys, loc="outside upper center", ncols=3)
     return figure
 

@@ -15,7 +15,6 @@ from vitriblend.tables import small_box
 from vitriblend.tables.state_points import of_mixed_start
 from vitriblend.tables.verdicts import Thresholds
 
-_SMOOTHING = 5  # frames in a running mean: single frames hide one curve behind another
 _TIME_COLOURS = (style.SKY, style.GREEN, style.ORANGE, "black")
 _DOTTED: panels.Look = {"color": "black", "linestyle": ":", "linewidth": 0.8}
 
@@ -45,7 +44,7 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, study: Study) -
         mean = rows[rows.time.isna()]
         axes.fill_between(mean.beads, mean.probability, color="0.85", linewidth=0)
         frames = rows.dropna(subset="time").groupby("time")
-        look: panels.Look = {"lw": 1, "ls": "-" if rows.equilibrated.all() else panels.UNSETTLED}
+        look: panels.Look = {"lw": 1, "ls": _dashes(rows)}
         for colour, (time, frame) in zip(_TIME_COLOURS[-len(frames) :], frames, strict=True):
             axes.plot(frame.beads, frame.probability, color=colour, label=f"{time:,.0f}", **look)
         axes.legend(
@@ -57,11 +56,8 @@ def distribution(histograms: pd.DataFrame, points: pd.DataFrame, study: Study) -
         )
         # The spike of empty subdomains would dwarf the peaks.
         top = 1.25 * rows.probability[rows.beads > 2].max()
-        axes.set(
-            ylabel="Share of subdomains",
-            ylim=(0, top if top > 0 else None),
-            xlim=(0, rows.beads.max() + 1),
-        )
+        axes.set(xlim=(0, rows.beads.max() + 1), ylim=(0, top if top > 0 else None))
+        axes.set_ylabel("Share of subdomains")
         if len(starts) > 1:
             axes.set_title(f"{start} start", pad=3)
     grid[-1].set_xlabel("Vitrimer beads in a subdomain")
@@ -79,47 +75,43 @@ def spatial_correlation(
     """The correlation of local composition, in the runs that began mixed."""
     phis = panels.compositions(points, every_phi)
     curves = of_mixed_start(curves[curves.phi.isin(phis)], points)
-    figure, grid = panels.panel_figure(len(phis), study)
+    figure, grid = panels.panel_figure(phis, study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
-    for axes, rows in panels.by_composition(curves, phis, grid):
+    for axes, phi in zip(grid, phis, strict=True):
         axes.axhline(0, color="0.8", linewidth=0.5)
-        for p, curve in rows.groupby("p"):
+        for p, curve in curves[curves.phi == phi].groupby("p"):
             r, mean, error = curve.distance, curve.correlation, curve.correlation_err
             axes.fill_between(r, mean - error, mean + error, color=colours[p], alpha=0.2, lw=0)
-            dashes = "-" if curve.equilibrated.all() else panels.UNSETTLED
-            axes.plot(r, mean, color=colours[p], linestyle=dashes, linewidth=1)
+            axes.plot(r, mean, color=colours[p], linestyle=_dashes(curve), linewidth=1)
         end = np.fmax(curves.distance.max(), study.side / 2)
-        if (rows.phi == 1).all():
+        if phi == 1:
             panels.one_component(axes)
         elif not study.small_box:
             axes.plot([study.side / 2, end], [thresholds.tail_threshold] * 2, **_DOTTED)
         axes.set_xlim(0, end)
     panels.label_edges(grid, r"Distance $r$ ($\sigma$)", "Composition correlation")
-    threshold = panels.key(r"threshold, for $r \geq L/2$", **_DOTTED)
-    mixed = panels.key("from a mixed start", linewidth=1)
-    panels.legend_below(
-        figure, [mixed, *[threshold] * (not study.small_box), *_unsettled_key(curves)]
-    )
+    keys = [panels.key("from a mixed start", linewidth=1)]
+    keys += [panels.key(r"threshold, for $r \geq L/2$", **_DOTTED)] * (not study.small_box)
+    panels.legend_below(figure, [*keys, *_unsettled_key(curves)])
     return figure
 
 
 def structure_factor(curves: pd.DataFrame, points: pd.DataFrame, study: Study) -> Figure:
     """S(q) at one phi, from the mixed start, with the mean field's value on the axis q = 0."""
-    phis = panels.compositions(points, every_phi=False)
-    figure, grid = panels.panel_figure(1, study)
-    colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
-    diamond: panels.Look = {"marker": "D", "markersize": 3.5, "linestyle": "none"}
-    for axes, rows in panels.by_composition(of_mixed_start(curves, points), phis, grid):
-        for p, curve in rows.dropna(subset="s").groupby("p"):
-            look: panels.Look = {"color": colours[p], "lw": 1, "elinewidth": 0.6}
-            dashes = "-" if curve.equilibrated.all() else panels.UNSETTLED
-            axes.errorbar(curve.q, curve.s, curve.s_err, linestyle=dashes, **look)
-            axes.plot(0, curve.mean_field_s0.iloc[0], color=colours[p], clip_on=False, **diamond)
-        if (rows.phi == 1).all():
-            panels.one_component(axes)
-        else:
-            panels.log_y(axes)
-        axes.set(xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
+    (phi,) = panels.compositions(points, every_phi=False)
+    rows = of_mixed_start(curves[curves.phi == phi], points)
+    figure, (axes,) = panels.panel_figure([phi], study)
+    colours = panels.colour_scale(figure, [axes], points.p, panels.CONVERSION)
+    diamond = panels.marks("D", markersize=3.5)
+    for p, curve in rows.dropna(subset="s").groupby("p"):
+        look: panels.Look = {"color": colours[p], "lw": 1, "elinewidth": 0.6}
+        axes.errorbar(curve.q, curve.s, curve.s_err, linestyle=_dashes(curve), **look)
+        axes.plot(0, curve.mean_field_s0.iloc[0], color=colours[p], clip_on=False, **diamond)
+    if phi == 1:
+        panels.one_component(axes)
+    else:
+        panels.log_y(axes)
+    axes.set(xlim=(0, None), xlabel=panels.WAVENUMBER, ylabel="$S(q)$")
     keys = [panels.key("from a mixed start", linewidth=1), panels.key("mean field", **diamond)]
     panels.legend_below(figure, [*keys, *_unsettled_key(rows)])
     return figure
@@ -140,14 +132,12 @@ def density_variance(
     curves = of_mixed_start(curves[curves.phi.isin(phis) & (curves.replica == 1)], points)
     literal = study.method == "paper"
     curves = curves.assign(ratio=curves.variance_ratio if literal else curves.ladder_ratio)
-    figure, grid = panels.panel_figure(len(phis), study)
+    figure, grid = panels.panel_figure(phis, study)
     colours = panels.colour_scale(figure, grid, points.p, panels.CONVERSION)
-    for axes, rows in panels.by_composition(curves, phis, grid):
-        for p, run in rows.groupby("p"):
-            look = {"color": colours[p], "linewidth": 0.8}
-            look["linestyle"] = "-" if run.equilibrated.all() else panels.UNSETTLED
-            smooth = run.ratio.rolling(_SMOOTHING, center=True, min_periods=1).mean()
-            run = run.assign(ratio=smooth.where(run.time > 0, run.ratio))
+    for axes, phi in zip(grid, phis, strict=True):
+        for p, run in curves[curves.phi == phi].groupby("p"):
+            look = {"color": colours[p], "linewidth": 0.8, "linestyle": _dashes(run)}
+            run = run.assign(ratio=panels.smoothed(run.ratio).where(run.time > 0, run.ratio))
             joint = max(int(run.settling.sum()) - 1, 0)
             settling, production = run.iloc[: joint + 1], run.iloc[joint:]
             axes.plot(settling.time, settling.ratio, alpha=0.35, **look)
@@ -160,12 +150,16 @@ def density_variance(
             panels.log_y(axes)
     reference = "initial variance" if literal else f"initial, at $p$ = {points.p.min():g}"
     panels.label_edges(grid, panels.time_label(study), f"Variance / {reference}")
-    entries: list[Artist] = [panels.key(f"mean of {_SMOOTHING} frames", linewidth=0.8)]
+    entries: list[Artist] = [panels.key(f"mean of {panels.SMOOTHING} frames", linewidth=0.8)]
     entries += [panels.key("thresholds", **_DOTTED)] * literal + _unsettled_key(curves)
     if curves.settling.any():
         entries.append(panels.key("settling, not measured", alpha=0.25, linewidth=0.8))
     panels.legend_below(figure, entries)
     return figure
+
+
+def _dashes(curve: pd.DataFrame) -> str | tuple:
+    return "-" if curve.equilibrated.all() else panels.UNSETTLED
 
 
 def _unsettled_key(curves: pd.DataFrame) -> list[Artist]:

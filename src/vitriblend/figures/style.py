@@ -19,6 +19,8 @@ USERS_STYLE = bundle.STYLE.relative_to(bundle.ROOT)  # in the working folder
 COLUMN, PAGE, HEIGHT = 3.33, 7.0, 2.7
 # The style's cycle of colours, named as it is shipped. They hold once a figure has been made.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE, GREY = (f"C{place}" for place in range(7))
+# For things that have no order, such as models.
+COLOURS, MARKERS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY), "os^Dv<>"
 
 # Each line of a phase diagram looks the same wherever it is drawn.
 LINES: dict[str, dict[str, Any]] = {

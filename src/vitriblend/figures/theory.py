@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from vitriblend.figures import style
 from vitriblend.figures.critical import draw_conversions
-from vitriblend.figures.panels import Look, legend_below
+from vitriblend.figures.panels import Look, legend_below, marks
 from vitriblend.figures.pinched import Pinched
 from vitriblend.figures.style import LINES
 from vitriblend.theory import Blend
@@ -27,15 +27,7 @@ from vitriblend.theory.tables import FUNCTIONALITIES
 Curves = dict[str, list[np.ndarray]]  # each curve's branches, as rows of (phi, p)
 
 PHI, CHI = "\N{GREEK SMALL LETTER PHI}", "\N{GREEK SMALL LETTER CHI}"
-RECIPE: Look = {
-    "label": "recipe",
-    "marker": "o",
-    "color": style.VERMILION,
-    "linestyle": "none",
-    "markeredgecolor": "black",
-    "zorder": 8,
-    "clip_on": False,
-}
+RECIPE = marks("o", label="recipe", color=style.VERMILION, mec="black", zorder=8, clip_on=False)
 REGION_NAME: Look = {"ha": "center", "va": "center", "size": "small", "style": "italic"}
 CURVES = {"cloud": LINES["binodal"] | {"label": "cloud curve"}, **LINES}
 # Each region covers those before it.
@@ -191,8 +183,9 @@ def _binodal(axes: Axes, lines: pd.DataFrame, colour: Any) -> None:
     curves = _curves(lines)
     for branch in curves["binodal"]:
         axes.plot(*branch.T, color=colour, linewidth=1)
+    star: Look = LINES["plait"] | {"color": colour, "markersize": 6}
     for plait in curves["plait"]:
-        axes.plot(*plait.T, **LINES["plait"] | {"color": colour, "markersize": 6})
+        axes.plot(*plait.T, **star)
     axes.set(xlim=(0, 1), xlabel=f"vitrimer fraction {PHI}", ylabel="conversion p")
 
 
