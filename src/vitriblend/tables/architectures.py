@@ -1,6 +1,8 @@
 """How far each mixture's longest waves are enhanced, beside the theory at its own k and chi."""
 
 from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,13 @@ from vitriblend.analysis.series import Series
 from vitriblend.analysis.statistics import estimate_ratio
 from vitriblend.model import Model
 from vitriblend.tables import listed
+from vitriblend.tables.averages import with_errors
 from vitriblend.theory import Blend, bonding_propensity
 from vitriblend.theory.scattering import enhancement
 
 Value = tuple[float, float]  # and its error
+
+VALUES = with_errors("enhancement", "theory", "k", "chi")
 
 
 def architectures(runs: Sequence[Series]) -> pd.DataFrame:
@@ -26,31 +31,16 @@ def architectures(runs: Sequence[Series]) -> pd.DataFrame:
     }
     rows = []
     for model, (name, group) in zip(models, named, strict=True):
-        chi = (
-            (0.0, 0.0) if model.blind else chis.get((model, name["temperature"]), (np.nan, np.nan))
-        )
-        measured, loops = _ratio(group, "waves", "waves_ideal"), _ratio(group, "loops")
-        form = _ratio(group, "waves_ideal", "waves_whole")[0]
-        at = (model, name["chains"], name["phi"], name["p"], form)
-        (k, theory), *shifted = (
-            _theory(*at, q, x)
-            for q, x in [(loops[0], chi[0]), (sum(loops), chi[0]), (loops[0], sum(chi))]
-        )
-        errors = np.linalg.norm(np.subtract(shifted, (k, theory)), axis=0)
-        values = {
-            "enhancement": measured,
-            "theory": (theory, errors[1]),
-            "k": (k, errors[0]),
-            "chi": chi,
-        }
-        cells = {
-            key + end: x
-            for key, pair in values.items()
-            for end, x in zip(("", "_err"), pair, strict=True)
-        }
-        rows.append(
-            {"architecture": describe(model), "phi": name["phi"], "p": name["p"]} | cells | name
-        )
+        found = chis.get((model, name["temperature"]), (np.nan, np.nan))
+        chi, chi_err = (0.0, 0.0) if model.blind else found
+        (q, q_err), (form, _) = _ratio(group, "loops"), _ratio(group, "waves_ideal", "waves_whole")
+        predict = partial(_theory, model, name["chains"], name["phi"], name["p"], form)
+        k, theory = predict(q, chi)
+        shifted = [predict(q + q_err, chi), predict(q, chi + chi_err)]
+        k_err, theory_err = np.linalg.norm(np.subtract(shifted, (k, theory)), axis=0)
+        values = *_ratio(group, "waves", "waves_ideal"), theory, theory_err, k, k_err, chi, chi_err
+        row = {"architecture": describe(model), "phi": name["phi"], "p": name["p"]}
+        rows.append(row | dict(zip(VALUES, values, strict=True)) | name)
     return pd.DataFrame(rows)
 
 
@@ -63,23 +53,19 @@ def describe(model: Model) -> str:
 
 
 def _ratio(runs: Sequence[Series], part: str, whole: str | None = None) -> Value:
-    found = [
-        estimate_ratio(
-            run.rows[part].to_numpy(), np.asarray(run.rows.get(whole, np.ones(len(run.rows))))
-        )
-        for run in runs
-    ]
-    return float(np.mean([one.mean for one in found])), float(
-        np.linalg.norm([one.error for one in found]) / len(found)
-    )
+    """The runs' mean of one column over another, or of that column alone."""
+    found = []
+    for run in runs:
+        wholes = run.rows[whole].to_numpy() if whole else np.ones(len(run.rows))
+        found.append(estimate_ratio(run.rows[part].to_numpy(), wholes))
+    error = np.linalg.norm([one.error for one in found]) / len(found)
+    return float(np.mean([one.mean for one in found])), float(error)
 
 
 def _chi(runs: Sequence[Series]) -> Value:
     """By the random phase approximation, 1/S = 1/S_ideal - 2 chi, for the stickers' own waves."""
-    (ratio, error), ideal = (
-        _ratio(runs, "stickers", "stickers_ideal"),
-        _ratio(runs, "stickers_ideal")[0],
-    )
+    ratio, error = _ratio(runs, "stickers", "stickers_ideal")
+    ideal, _ = _ratio(runs, "stickers_ideal")
     return (1 - 1 / ratio) / (2 * ideal), error / (2 * ideal * ratio**2)
 
 
@@ -93,15 +79,9 @@ def _theory(
     if np.isnan(chi) or (p and q >= linked):
         return np.nan, np.nan
     k = 2 * bonding_propensity(backbone, linked, q) / (r * (r - 1)) if p else 0.0
-    sizes = {"crosslinker_size": model.linker_beads, "stopper_size": 0} if model.linkers else {}
-    spread = {"dispersity": model.dispersity, "matrix_dispersity": model.dispersity}
-    own = (model.matrix_length, model.chain_length, len(model.stickers), k, "exact", r)
-    blend = Blend.from_options(
-        dict(zip(_FIELDS, own, strict=True)) | sizes | spread | {"grafting": model.placement}
-    )
+    blend = Blend.simulated(asdict(model), k, "exact")
+    if model.linkers:
+        blend = replace(blend, crosslinker_size=model.linker_beads, stopper_size=0)
     volume = backbone + model.linker_count(vitrimer) * model.linker_beads / beads
     longest = enhancement(blend, volume, p, chi)
     return k if p else np.nan, 1 / (1 - (1 - 1 / longest) * form) if longest < np.inf else np.nan
-
-
-_FIELDS = ("matrix_length", "chain_length", "stickers", "k", "loops", "functionality")

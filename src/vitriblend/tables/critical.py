@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,10 +13,9 @@ from vitriblend.analysis.critical.counts import Counts
 from vitriblend.analysis.statistics import estimate_ratio
 from vitriblend.model import Model
 from vitriblend.tables.averages import pooled, with_errors
+from vitriblend.tables.listed import Row, model_row
 from vitriblend.theory import Blend, PhaseDiagram
 from vitriblend.theory.phases import ENDS
-
-Row = dict[str, Any]
 
 MODEL = ["chain_length", "stickers", "stiffness", "density", "places"]
 LARGEST_K = 1.5
@@ -60,8 +58,7 @@ class Tables:
 
 def named(model: Model) -> Row:
     """The columns by which the tables name a model."""
-    own = {"stickers": len(model.stickers), "places": " ".join(map(str, model.stickers))}
-    return {key: own.get(key) or getattr(model, key) for key in MODEL}
+    return {key: model_row(model)[key] for key in MODEL}
 
 
 def rows_of(model: Model, table: pd.DataFrame) -> pd.DataFrame:
@@ -105,7 +102,7 @@ def _distribution(found: ising.Match) -> Iterator[Row]:
 
 
 def _infinite_box(boxes: pd.DataFrame) -> Row:
-    boxes, row = boxes.dropna(subset="p"), dict[str, Any]()
+    boxes, row = boxes.dropna(subset="p"), Row()
     if len(boxes) < 2:
         return {"note": "the extrapolation needs the critical points of two boxes"}
     for name in ("phi", "p"):
@@ -124,17 +121,15 @@ def _propensity(melts: Sequence[Counts]) -> tuple[float, float]:
 def _beside_theory(row: Row, k: float, k_err: float, loops: str) -> Row:
     """The theory's plait p at the measured k, and the k at which it would be the measured p."""
 
-    def plait(k: float) -> float:
+    def plait(k: float, if_none: float = np.nan) -> float:
         found = PhaseDiagram(Blend(1, 1, row["stickers"], k, loops)).plait
-        return found.p if found else np.nan
+        return found.p if found else if_none
 
     theory = plait(k)
     values = {"k": k, "k_err": k_err, "p_theory": theory}
     values["p_theory_err"] = abs(plait(k + k_err) - theory)
-    if plait(0) < row.get("p", np.nan) < np.nan_to_num(plait(LARGEST_K), nan=1):
-        needed = brentq(
-            lambda k: np.nan_to_num(plait(k), nan=1) - row["p"], 0, LARGEST_K, xtol=1e-7
-        )
+    if plait(0) < row.get("p", np.nan) < plait(LARGEST_K, if_none=1):
+        needed = brentq(lambda k: plait(k, if_none=1) - row["p"], 0, LARGEST_K, xtol=1e-7)
         slope = (plait(needed + 0.01) - row["p"]) / 0.01
         values |= {"k_needed": needed, "k_needed_err": row["p_err"] / slope}
     return values

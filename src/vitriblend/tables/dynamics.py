@@ -37,13 +37,7 @@ def _rouse(flow: Flow, name: dict) -> dict[str, float]:
     value, found = np.nan, flow.summary
     if name["p"] == 0 and len(sizes) == 1 and name["dispersity"] == 1 and not name["structure"]:
         length = name["chain_length" if name["phi"] == 1 else "matrix_length"]
-        value = (
-            name["temperature"]
-            * name["density"]
-            * sizes.value.iloc[0]
-            / (6 * length * found.diffusion)
-        )
-    return {
-        "rouse_viscosity": value,
-        "rouse_viscosity_err": value * found.diffusion_err / found.diffusion,
-    }
+        friction = name["temperature"] / (length * found.diffusion)  # of one bead
+        value = name["density"] * friction * sizes.value.iloc[0] / 6
+    error = value * found.diffusion_err / found.diffusion
+    return {"rouse_viscosity": value, "rouse_viscosity_err": error}

@@ -14,6 +14,7 @@ EXPERIMENT = ["experiment", "stretch", "tension"]
 NUMBERS = [*with_errors("modulus", "relaxation_time", "viscosity"), "relaxation_time_least"]
 NUMBERS += ["viscosity_least", "runs", "note"]
 CURVES = ["blend", "time", "stretch", "stress", "modulus", "modulus_err"]
+ACTIVATION = ["blends", "phi", "p", "barrier", *with_errors("activation_energy")]
 APART, MOST_ROWS = 100, 60  # the steps between a run's rows, and the rows of a curve
 
 
@@ -57,9 +58,6 @@ def _activation(table: pd.DataFrame) -> pd.DataFrame:
     found = []
     for rows in alike_but_for_temperature(table):
         energy = activation_energy(rows.temperature, rows.relaxation_time, rows.relaxation_time_err)
-        found.append(
-            (" ".join(map(str, rows.blend)), *rows[["phi", "p", "barrier"]].iloc[0], *energy)
-        )
-    return pd.DataFrame(
-        found, columns=["blends", "phi", "p", "barrier", *with_errors("activation_energy")]
-    )
+        blends, first = " ".join(map(str, rows.blend)), rows.iloc[0]
+        found.append((blends, first.phi, first.p, first.barrier, *energy))
+    return pd.DataFrame(found, columns=ACTIVATION)

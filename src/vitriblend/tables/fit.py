@@ -51,9 +51,8 @@ def fit_to_verdicts(
     rows = []
     for (threshold, selection, seen), misses in zip(choices, wrong, strict=True):
         low, high = _interval(misses) if seen.nunique() == 2 else (0, LARGEST_K)
-        fitted = (
-            ((low + high) / 2, (high - low) / 2) if 0 < low <= high < LARGEST_K else [np.nan] * 2
-        )
+        bounded = 0 < low <= high < LARGEST_K
+        fitted = ((low + high) / 2, (high - low) / 2) if bounded else (np.nan, np.nan)
         rows.append((threshold, selection, len(seen), *fitted, misses.sum(axis=0).min()))
     table = pd.DataFrame(rows, columns=CHOICES)
     curve = pd.DataFrame({"k": _TRIED, "contradicted": wrong[0].sum(axis=0)})
@@ -70,11 +69,8 @@ def fit_to_verdicts(
         f"interval {low:g} to {high:g}; other points and thresholds give {least:g} to {most:g}; "
         f"{score}"
     )
-    return (
-        Route("fit", first.k, np.hypot(first.k_err, (most - least) / 2), count, note),
-        curve,
-        table,
-    )
+    error = np.hypot(first.k_err, (most - least) / 2)
+    return Route("fit", first.k, error, count, note), curve, table
 
 
 def _choices(
@@ -99,12 +95,10 @@ def fit_to_tie_lines(slabs: pd.DataFrame, theory: Sequence[PhaseDiagram]) -> Rou
     if lines.empty:
         return Route("tie_lines", points=0, note="no slab has settled")
     ends = [[_ends(diagram, p) for p in lines.p_dense] for diagram in theory]
-    seen, errors = (
-        lines[[f"phi_dilute{s}", f"phi_dense{s}"]].to_numpy(float) for s in ("", "_err")
-    )
-    chi_square = (((PchipInterpolator(_SOLVED, ends)(_TRIED) - seen) / errors) ** 2).sum(
-        axis=(1, 2)
-    )
+    seen = lines[["phi_dilute", "phi_dense"]].to_numpy(float)
+    errors = lines[["phi_dilute_err", "phi_dense_err"]].to_numpy(float)
+    misses = (PchipInterpolator(_SOLVED, ends)(_TRIED) - seen) / errors
+    chi_square = (misses**2).sum(axis=(1, 2))
     least, freedom = chi_square.min(), seen.size - 1
     # If the reduced chi-square is above 1, the errors are scaled up to make it 1.
     allowed = _TRIED[chi_square <= least + max(1, least / freedom)]

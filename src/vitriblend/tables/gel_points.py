@@ -76,14 +76,9 @@ def _row(sweep: pd.DataFrame) -> dict[str, Any]:
         draws = np.random.default_rng(0).normal(values, spread, (_DRAWS, len(p)))
         found = [row[name], *(find(p, draw, np.zeros(len(p))) for draw in draws)]
         errors[f"{name}_err"] = np.hypot(np.nanstd(found), (p[above] - p[above - 1]) / np.sqrt(12))
-    return (
-        row
-        | errors
-        | {
-            "equilibrated": bool(used) and bool(sweep.equilibrated.iloc[sorted(used)].all()),
-            "note": f"the grid of p does not bracket {', or '.join(missing)}" if missing else "",
-        }
-    )
+    equilibrated = bool(used) and bool(sweep.equilibrated.iloc[sorted(used)].all())
+    note = f"the grid of p does not bracket {', or '.join(missing)}" if missing else ""
+    return row | errors | {"equilibrated": equilibrated, "note": note}
 
 
 def _middles(p: np.ndarray) -> np.ndarray:

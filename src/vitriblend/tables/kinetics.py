@@ -62,12 +62,8 @@ class Law(NamedTuple):
 def power_law(steps: np.ndarray, values: np.ndarray) -> Law:
     """The fitted law, which is NaN if a bin's mean is not positive."""
     late = steps >= FITTED_SHARE * steps[-1]
-    bins = pd.cut(np.log(steps[late] / steps[-1]), BINS)
-    means = (
-        pd.DataFrame({"x": steps[late] / steps[-1], "y": values[late]})
-        .groupby(bins, observed=True)
-        .mean()
-    )
+    points = pd.DataFrame({"x": steps[late] / steps[-1], "y": values[late]})
+    means = points.groupby(pd.cut(np.log(points.x), BINS), observed=True).mean()
     if len(means) < 4 or not (means.y > 0).all():
         return Law(np.nan, np.nan, np.nan, steps[-1])
     (exponent, level), covariance = np.polyfit(np.log(means.x), np.log(means.y), 1, cov=True)

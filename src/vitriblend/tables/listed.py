@@ -10,16 +10,8 @@ Row = dict[str, Any]
 Run = TypeVar("Run", bound=Any)
 
 MODEL = [
-    *(
-        "chain_length",
-        "matrix_length",
-        "stickers",
-        "places",
-        "dispersity",
-        "linkers",
-        "pair_cutoff",
-    ),
-    *("energies", "stiffness", "density", "chains"),
+    *("chain_length", "matrix_length", "stickers", "places", "dispersity", "linkers"),
+    *("pair_cutoff", "energies", "stiffness", "density", "chains"),
 ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 CHECKED = ("correlation_tail", "variance", "q_same_chain", "largest_cluster")
-COLUMNS = ["quantity", "phi", "p", "start", "replicas", "scatter", "error", "ratio", "ratio_err"]
+COLUMNS = ["quantity", "phi", "p", "start", "replicas", "scatter", "error", "ratio"]
 
 
 def error_check(runs: pd.DataFrame) -> pd.DataFrame:
@@ -12,23 +12,17 @@ def error_check(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for quantity in CHECKED:
         known = runs[runs[f"{quantity}_err"] > 0]
-        squares, freedom = 0.0, 0
+        ratios, freedoms = [], []
         for point, group in known.groupby(["phi", "p", "start"]):
             if (count := len(group)) > 1:
                 scatter = group[quantity].std()
                 error = np.sqrt(np.mean(group[f"{quantity}_err"] ** 2))
-                rows.append(
-                    (quantity, *point, count, scatter, error, *_ratio(scatter / error, count - 1))
-                )
-                squares, freedom = (
-                    squares + (count - 1) * (scatter / error) ** 2,
-                    freedom + count - 1,
-                )
-        if freedom:
-            rows.append((quantity, *[None] * 6, *_ratio(np.sqrt(squares / freedom), freedom)))
-    return pd.DataFrame(rows, columns=COLUMNS).astype({"replicas": "Int64"})
-
-
-def _ratio(ratio: float, freedom: int) -> tuple[float, float]:
-    """The ratio and its error, as for a standard deviation with `freedom` degrees of freedom."""
-    return ratio, ratio / np.sqrt(2 * freedom)
+                ratios.append(scatter / error)
+                freedoms.append(count - 1)
+                rows.append((quantity, *point, count, scatter, error, ratios[-1], count - 1))
+        if ratios:
+            overall = np.sqrt(np.average(np.square(ratios), weights=freedoms))
+            rows.append((quantity, *[None] * 6, overall, sum(freedoms)))
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "freedom"]).astype({"replicas": "Int64"})
+    # The error of a standard deviation with so many degrees of freedom.
+    return table[COLUMNS].assign(ratio_err=table.ratio / (2 * table.freedom) ** 0.5)

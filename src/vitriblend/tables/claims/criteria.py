@@ -64,10 +64,9 @@ def measured(paper: str, here: float, error: float, tolerance: float | None = No
     outcome = _outcome(paper, here, error, excess <= error, criterion)
     if math.isnan(here) or excess > 2 * error:
         return outcome
+    vague = "the error is unknown, or over a quarter of the paper's value"
     return outcome.unless(
-        ""
-        if error <= value / 4
-        else "the error is unknown, or over a quarter of the paper's value",
+        "" if error <= value / 4 else vague,
         "" if excess <= error else "the value is off, but by too few errors to decide",
     )
 

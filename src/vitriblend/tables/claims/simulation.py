@@ -155,9 +155,7 @@ def _gelation(evidence: Evidence) -> Iterator[Claim]:
 
 def _mean_over_phi(values: pd.Series, errors: pd.Series) -> tuple[float, float]:
     """The mean and its propagated error. The values differ with phi, so scatter is no error."""
-    return (
-        (values.mean(), np.linalg.norm(errors) / len(errors)) if len(values) else (np.nan, np.nan)
-    )
+    return values.mean(), np.linalg.norm(errors) / len(errors) if len(errors) else np.nan
 
 
 def _single_points(evidence: Evidence) -> Iterator[Claim]:

@@ -8,20 +8,6 @@ from vitriblend.tables.claims.criteria import ERROR, MISPRINT, OURS, PHYSICS
 from vitriblend.tables.claims.simulation import Evidence, simulation_claims
 from vitriblend.tables.claims.theory import theory_claims
 
-COLUMNS = [
-    "claim",
-    "paper",
-    "here",
-    "error",
-    "verdict",
-    "criterion",
-    "note",
-    "name",
-    "kind",
-    "source",
-    "category",
-    "place",
-]
 # For the column `source`: each place's label in the paper's LaTeX, where it has one.
 _LABELS = {
     "Section 1": "sec:intro",
@@ -45,17 +31,13 @@ _LABELS = {
 
 
 def claims_table(evidence: Evidence) -> pd.DataFrame:
-    rows = [
-        {"claim": claim.statement, "name": claim.name, "kind": kind, "place": claim.place}
-        | {"source": _LABELS.get(claim.place, ""), "category": claim.category}
-        | asdict(claim.outcome)
-        for kind, claims in (
-            ("simulation", simulation_claims(evidence)),
-            ("theory", theory_claims()),
-        )
+    kinds = {"simulation": simulation_claims(evidence), "theory": theory_claims()}
+    return pd.DataFrame(
+        {"claim": claim.statement, **asdict(claim.outcome), "name": claim.name, "kind": kind}
+        | {"source": _LABELS.get(claim.place, ""), "category": claim.category, "place": claim.place}
+        for kind, claims in kinds.items()
         for claim in claims
-    ]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    )
 
 
 def groups(claims: pd.DataFrame) -> dict[str, pd.DataFrame]:

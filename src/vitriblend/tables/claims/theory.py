@@ -16,6 +16,7 @@ from vitriblend.tables.claims.criteria import (
     OURS,
     ROUGH,
     Claim,
+    Outcome,
     as_printed,
     between,
     near,
@@ -120,26 +121,18 @@ def _long_chains() -> Iterator[Claim]:
     s = MANY_STICKERS
     long = Blend(4 * s, 4 * s, s, k=0)
     plain, looped = _plait(long), _plait(replace(long, k=FITTED_K))
-    # Corrections are of order 1/s, so a correct limit is well within 2% and a wrong one is not.
-    for name, place, statement, paper, here in (
-        ("plait_p_limit", "Eq. 21", "With no loops, the plait p is 2/s: p s", 2, plain.p * s),
-        (
-            "plait_phi_limit",
-            "Eq. 21",
-            "With no loops, the plait phi is 1/2 - 3/(2s): (1/2 - phi) s",
-            1.5,
-            (0.5 - plain.phi) * s,
-        ),
-        (
-            "plait_p_limit_with_loops",
-            "Eq. 22",
-            "With loops, the plait p is 2(1 + k)/s: p s/(1 + k)",
-            2,
-            looped.p * s / (1 + FITTED_K),
-        ),
-    ):
-        outcome = near(f"{paper:g}", here, 0.02 * paper).noting(f"at s = {s}")
-        yield Claim(name, place, statement, outcome)
+
+    def limit(paper: float, here: float) -> Outcome:
+        # Corrections are of order 1/s, so a correct limit is well within 2% and a wrong one is not.
+        return near(f"{paper:g}", here, 0.02 * paper).noting(f"at s = {s}")
+
+    statement = "With no loops, the plait p is 2/s: p s"
+    yield Claim("plait_p_limit", "Eq. 21", statement, limit(2, plain.p * s))
+    statement = "With no loops, the plait phi is 1/2 - 3/(2s): (1/2 - phi) s"
+    yield Claim("plait_phi_limit", "Eq. 21", statement, limit(1.5, (0.5 - plain.phi) * s))
+    statement = "With loops, the plait p is 2(1 + k)/s: p s/(1 + k)"
+    outcome = limit(2, looped.p * s / (1 + FITTED_K))
+    yield Claim("plait_p_limit_with_loops", "Eq. 22", statement, outcome)
 
     polystyrene = PhaseDiagram(Blend.polystyrene(1500, 200))
     plait, lowest = polystyrene.plait, polystyrene.lowest
