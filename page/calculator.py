@@ -30,7 +30,7 @@ def respond(request: str) -> Iterator[str]:
     try:
         yield from map(json.dumps, _messages(**json.loads(request)))
     except VitriblendError as error:
-        flags = {f"--{name.replace('_', '-')}": name for name in command.PARAMETERS}
+        flags = {command.flag(name): name for name in command.PARAMETERS}
         flags |= {flag: name for name, flag in RECIPE.items()}
         named = re.findall(r"--recipe \w+|--[\w-]+", str(error))
         yield json.dumps({"error": str(error), "fields": [flags[f] for f in named if f in flags]})
@@ -50,7 +50,7 @@ def _messages(fields: dict[str, str], table: bool) -> Iterator[Message]:
     diagram = diagram_of(blend)
     report = answer(diagram, feed, brief=True)
     given |= {name: Path(given[name]).name for name in given.keys() & TRACES}
-    words = [word for name in given for word in (f"--{name.replace('_', '-')}", given[name])]
+    words = [word for name in given for word in (command.flag(name), given[name])]
     rows = wording.for_chemists(blend, report, unit)
     yield {
         "rows": [rows[0], *(("Check", text) for text in command.warnings(blend)), *rows[1:]],
@@ -76,8 +76,8 @@ def _stored(field: str, name: str, content: str) -> str:
     try:
         path.write_bytes(base64.b64decode(content))
     except ValueError:
-        flag = field.replace("_", "-")
-        raise InputError(f"--{flag} was cut short in the address: choose it again.") from None
+        flag = command.flag(field)
+        raise InputError(f"{flag} was cut short in the address: choose it again.") from None
     return str(path)
 
 

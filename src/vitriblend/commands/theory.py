@@ -81,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group = parser.add_argument_group(title)
         for name, (metavar, meaning) in parameters.items():
             # A later value may override an earlier one: the output restates the blend.
-            group.add_argument(_flag(name), action="store", metavar=metavar, help=meaning)
+            group.add_argument(flag(name), action="store", metavar=metavar, help=meaning)
     feed = parser.add_mutually_exclusive_group()
     feed.add_argument(
         "--at", nargs=2, metavar=("PHI", "P"), help="a vitrimer fraction and a conversion to test"
@@ -125,10 +125,8 @@ def read(arguments: argparse.Namespace) -> tuple[Blend, Feed | None, str | None]
         if typed := arguments.at:
             feed = units.fraction("--at phi", typed[0]), units.fraction("--at p", typed[1])
         elif typed := arguments.recipe:
-            feed = (
-                units.fraction("--recipe phi", typed[0]),
-                blend.conversion(typed[1], "--recipe N"),
-            )
+            phi = units.fraction("--recipe phi", typed[0])
+            feed = phi, blend.conversion(typed[1], "--recipe N")
             unit = units.amount("--recipe N", typed[1])[1]
     return blend, feed, unit
 
@@ -149,11 +147,11 @@ def _in_flags() -> Iterator[None]:
         yield
     except InputError as error:
         names = rf"""(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)|(?<!the )\b({"|".join(PARAMETERS)})\b(?!')"""
-        message = re.sub(names, lambda found: _flag(found[1]) if found[1] else found[0], str(error))
+        message = re.sub(names, lambda found: flag(found[1]) if found[1] else found[0], str(error))
         raise InputError(message) from None
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
@@ -162,11 +160,11 @@ def _check_outputs(plot: Path | None, table: Path | None) -> None:
         raise InputError(f"--plot {plot}: the name must end in {', '.join(PLOT_SUFFIXES)}.")
     if plot and table and plot.resolve() == table.resolve():
         raise InputError(f"--plot and --table both name {plot}.")
-    for flag, path in ("--plot", plot), ("--table", table):
+    for option, path in ("--plot", plot), ("--table", table):
         if path and path.is_dir():
-            raise InputError(f"{flag} {path} is a folder: name a file.")
+            raise InputError(f"{option} {path} is a folder: name a file.")
         if path and not path.parent.is_dir():
-            raise InputError(f"{flag} {path}: there is no folder {path.parent}.")
+            raise InputError(f"{option} {path}: there is no folder {path.parent}.")
 
 
 def _write(

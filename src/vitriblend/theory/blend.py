@@ -103,10 +103,8 @@ class Blend:
         if 0 < self.k < SMALLEST_K:
             raise InputError(f"k must be 0 or at least {SMALLEST_K:g}, not {self.k:g}.")
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices and (name, value) != (
-                "counts_per",
-                None,
-            ):
+            value = getattr(self, name)
+            if value not in choices and (name, value) != ("counts_per", None):
                 raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}.")
         if not all(isinstance(x, Trace | None) for x in (self.chain_trace, self.matrix_trace)):
             raise InputError("a blend with a trace is made by Blend.from_polymer.")
@@ -205,12 +203,10 @@ class Blend:
             raise InputError(f"{unknown[0]} is not an option of a blend: use {', '.join(known)}.")
         given = {name: value for name, value in options.items() if value is not None}
         real = [name for name in REAL if name in given]
+        if real and "polystyrene" in given:
+            raise InputError(f"polystyrene and {real[0]} describe two blends: give one.")
         needed = [field.name for field in fields(cls) if field.default is MISSING]
-        if "polystyrene" in given:
-            needed = ["stickers"]
-            if real:
-                raise InputError(f"polystyrene and {real[0]} describe two blends: give one.")
-        elif real:
+        if real or "polystyrene" in given:
             needed = ["stickers"]
         if missing := [name for name in needed if name not in given]:
             reason = f"with {real[0]}, " if real else ""
@@ -239,13 +235,10 @@ class Blend:
             ):
                 lines.append(f"{name} Mw {size(length)}, dispersity {dispersity:.3g}")
                 lines += [f"from {trace.name}, read as {trace.reading}"] if trace else []
-            per_mn = f" ({self.stickers / self.dispersity:.3g} per Mn chain)" * (
-                self.dispersity > 1
-            )
-            lines += [
-                f"{self.stickers:.3g} stickers per Mw chain{per_mn}",
-                f"{self.grafting} grafting, {model}",
-            ]
+            count = f"{self.stickers:.3g} stickers per Mw chain"
+            if self.dispersity > 1:
+                count += f" ({self.stickers / self.dispersity:.3g} per Mn chain)"
+            lines += [count, f"{self.grafting} grafting, {model}"]
         else:
             lengths = f"M = {self.matrix_length:g}, N = {self.chain_length:.5g}"
             lines = [f"{lengths}, s = {self.stickers:g}, {model}"]
@@ -278,13 +271,8 @@ class Blend:
         if unit == "wt%":
             if not self.polymer or not self.crosslinker_size:
                 raise InputError("a cross-linker in wt% needs crosslinker_mass.")
-            return (
-                100
-                * count
-                * self.crosslinker_size
-                / self.chain_length
-                / self.free_energy().volume(p)
-            )
+            volume = self.free_energy().volume(p)
+            return 100 * count * self.crosslinker_size / self.chain_length / volume
         return count / (self.dispersity if self.counts_per == "Mn" else 1)
 
     def conversion(self, crosslinker: float | str, name: str = "crosslinker") -> float:
@@ -292,13 +280,9 @@ class Blend:
         value, unit = amount(name, crosslinker)
         most = self.crosslinker_amount(1, unit)
         words = f"{unit or f'per {self._counted()} chain'}, which uses up the stickers"
+        typed = float(f"{100 * value:.12g}") if unit else value
         # The slack lets the limit be typed as it is printed.
-        share = (
-            checked(
-                name, float(f"{100 * value:.12g}") if unit else value, 0, most * (1 + 5e-6), words
-            )
-            / most
-        )
+        share = checked(name, typed, 0, most * (1 + 5e-6), words) / most
         if unit == "wt%":  # of a mass that itself grows with p
             energy = self.free_energy()
             share *= energy.free_volume / (energy.bonded_volume - share * energy.swelling)
@@ -414,18 +398,13 @@ def _species(species: str, dispersity: str, options: dict[str, Any]) -> None:
         raise InputError(f"{mw} is needed, or else {mn} or {trace}.")
     if len(given) > (1 if trace in given else 2):
         raise InputError(f"{given[-1]} follows from {' and '.join(given[:-1])}: leave it out.")
+    limits = RANGES[dispersity]
     if trace in given:
         found = options[trace] = read_trace(trace, str(options[trace]))
         options[mw] = checked(f"the Mw of {trace}", found.mass, *MASSES[mw], "kg/mol")
-        options[dispersity] = checked(
-            f"the Mw/Mn of {trace}", found.dispersity, *RANGES[dispersity]
-        )
+        options[dispersity] = checked(f"the Mw/Mn of {trace}", found.dispersity, *limits)
     elif given == [mw, mn]:
-        options[dispersity] = checked(
-            f"{mw} over {mn}", options[mw] / options.pop(mn), *RANGES[dispersity]
-        )
-    ratio = checked(
-        dispersity, options.setdefault(dispersity, USUAL_DISPERSITY), *RANGES[dispersity]
-    )
+        options[dispersity] = checked(f"{mw} over {mn}", options[mw] / options.pop(mn), *limits)
+    ratio = checked(dispersity, options.setdefault(dispersity, USUAL_DISPERSITY), *limits)
     if mn in options:
         options[mw] = options.pop(mn) * ratio

@@ -9,7 +9,7 @@ import numpy as np
 from vitriblend.errors import ConvergenceError
 from vitriblend.theory.coexistence import correct, length, scale
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import log_fraction
+from vitriblend.theory.jets import expit
 from vitriblend.theory.spinodal import Array, is_flat, root, soft_direction
 
 # Tie-lines are solved down to SHORTEST. Below it, their length goes as t and their centre's shift
@@ -152,7 +152,7 @@ def _turning_points(energy: FreeEnergy, start: Node, end: Node) -> list[Array]:
 
 
 def lost(line: Array) -> ConvergenceError:
-    phi, p, other_phi, other_p = np.exp(log_fraction(line))
+    phi, p, other_phi, other_p = expit(line)
     return ConvergenceError(
         f"the binodal did not converge near the tie-line from (phi, p) = ({phi:.4g}, {p:.4g}) "
         f"to ({other_phi:.4g}, {other_p:.4g})."

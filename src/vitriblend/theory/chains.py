@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vitriblend.theory.blend import Blend
+from vitriblend.theory.free_energy import FreeEnergy
 from vitriblend.theory.jets import Number
 from vitriblend.theory.spinodal import Array, root
 from vitriblend.theory.traces import NODES, Trace
@@ -33,22 +34,17 @@ class Chains:
     def of(cls, blend: Blend, phi: float, p: float) -> Chains:
         """Those of the whole blend."""
         energy, parts = blend.free_energy(), []
-        for volume, average, shape, vitrimer in (
-            (
-                1 - phi,
-                1 / energy.length_ratio,
-                blend.matrix_trace or blend.matrix_dispersity,
-                False,
-            ),
-            (phi / energy.volume(p), 1, blend.chain_trace or blend.dispersity, True),
-        ):
+        species = (  # the backbones' volume, their length over the vitrimer's, and its distribution
+            (1 - phi, 1 / energy.length_ratio, blend.matrix_trace or blend.matrix_dispersity),
+            (phi / energy.volume(p), 1, blend.chain_trace or blend.dispersity),
+        )
+        for vitrimer, (volume, average, shape) in zip((False, True), species, strict=True):
             if volume:
                 relative, log_weight = _nodes(shape)
                 length = relative * average * blend.stickers
                 log_number = log_weight + math.log(volume) - np.log(length)
-                parts.append(
-                    (log_number, length, length * vitrimer, np.full(len(length), vitrimer))
-                )
+                flags = np.full(len(length), vitrimer)
+                parts.append((log_number, length, length * vitrimer, flags))
         log_number, length, stickers, flags = map(np.concatenate, zip(*parts, strict=True))
         return cls(log_number, length, stickers, flags, blend.grafting == "random")
 
@@ -64,15 +60,16 @@ class Chains:
     def ratio(self, values: Array, others: Array) -> float:
         return math.exp(self.log_total(values) - self.log_total(others))
 
+    def volumes(self, energy: FreeEnergy, p: float) -> Array:
+        """That of one chain of each kind, with its cross-linkers and stoppers."""
+        return self.length + self.stickers * (energy.volume(p) - 1)
+
     def tilted(self, t: Array) -> tuple[Array, Array, Array]:
         """Each length, its log number and its mean stickers, with each sticker weighted by e^t."""
         t = t[..., None]
         if self.poisson:
-            return (
-                self.length,
-                self.log_number + self.stickers * np.expm1(t),
-                self.stickers * np.exp(t),
-            )
+            logs = self.log_number + self.stickers * np.expm1(t)
+            return self.length, logs, self.stickers * np.exp(t)
         new = np.diff(np.where(self.vitrimer, self.length, -self.length), prepend=0) != 0
         starts, logs = np.flatnonzero(new), self.log_number + t * self.stickers
         top = np.maximum.reduceat(logs, starts, axis=-1)

@@ -18,7 +18,7 @@ from vitriblend.theory.blend import Blend
 from vitriblend.theory.chains import Chains
 from vitriblend.theory.flash import flash
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import Jet, Number, log_fraction
+from vitriblend.theory.jets import Jet, Number, expit
 from vitriblend.theory.phases import Outcome, Phase, logit
 from vitriblend.theory.spinodal import AXIS, Array, root, roots
 
@@ -43,7 +43,7 @@ class Cloud:
     blend: Blend
 
     def __post_init__(self) -> None:
-        for name in ("is_stable", "at", "_cloud_p", "_cloud_phi"):  # an answer asks each twice
+        for name in ("is_stable", "at", "cloud_p", "cloud_phi"):  # an answer asks each twice
             object.__setattr__(self, name, lru_cache(1024)(getattr(self, name)))
 
     def __reduce__(self) -> tuple[type, tuple[Blend]]:
@@ -65,40 +65,22 @@ class Cloud:
         if self.is_stable(phi, p):
             return Outcome()
         parts = flash(*self._state(phi, p), self.trial(phi, p))
-        shares = []
-        for chains, y, share in sorted(parts, key=lambda part: part[0].log_total(part[0].stickers)):
-            own = Phase(0, y if 0 < p < 1 else math.copysign(math.inf, y))
-            volumes = chains.length + chains.stickers * (self.energy.volume(own.p) - 1)
-            x = chains.log_total(volumes * chains.vitrimer) - chains.log_total(
-                volumes * ~chains.vitrimer
-            )
-            vitrimer, plain = chains.length * chains.vitrimer, chains.length * ~chains.vitrimer
-            length, unit = (
-                chains.ratio(vitrimer**2, vitrimer),
-                self.blend.chain_length / self.blend.stickers,
-            )
-            stickers = length * chains.ratio(chains.stickers, vitrimer)
-            matrix = unit * chains.ratio(plain**2, plain) if phi < 1 else None
-            shares.append(
-                (Fraction(x, own.logit_p, unit * length, stickers, matrix, chains), share)
-            )
+        parts.sort(key=lambda part: part[0].log_total(part[0].stickers))
+        shares = [
+            (self._fraction(chains, y if 0 < p < 1 else math.copysign(math.inf, y)), share)
+            for chains, y, share in parts
+        ]
         (dilute, _), *between, (dense, share) = sorted(shares, key=lambda pair: pair[0].logit_phi)
         middle = between[0] if between else (None, None)
         return Outcome(dilute, dense, share, middle[0], middle[1], tuple(between[1:]))
 
     def cloud_p(self, phi: float) -> list[float]:
         """Each p at which a blend of this phi turns cloudy or clears."""
-        return list(self._cloud_p(phi))
-
-    def cloud_phi(self, p: float) -> list[float]:
-        """Each phi above 0.001 at which a blend of this p does."""
-        return list(self._cloud_phi(p))
-
-    def _cloud_p(self, phi: float) -> list[float]:
         ps = np.union1d(np.geomspace(0.3 / (1 + self.blend.stickers), 1, 5), [0, 0.8])
         return self._crossings(lambda p: (phi, p), ps) if phi else []
 
-    def _cloud_phi(self, p: float) -> list[float]:
+    def cloud_phi(self, p: float) -> list[float]:
+        """Each phi above 0.001 at which a blend of this p does."""
         return self._crossings(lambda phi: (phi, p), PHIS)
 
     def lowest(self) -> Phase | None:
@@ -127,16 +109,16 @@ class Cloud:
     def spinodal(self) -> list[Array]:
         from contourpy import contour_generator
 
-        phi, y = np.exp(log_fraction(AXIS[40:-40])), AXIS[40:-40]
+        phi, y = expit(AXIS[40:-40]), AXIS[40:-40]
         contours = contour_generator(phi, y, self._stability(phi, y[:, None]), line_type="Separate")
         lines = (np.asarray(line).T for line in contours.lines(0))
-        return [np.column_stack([phi, np.exp(log_fraction(y))]) for phi, y in lines]
+        return [np.column_stack([phi, expit(y)]) for phi, y in lines]
 
     def _stability(self, phi: Number, y: Number) -> Number:
         """The determinant of the Hessian in the stickers and the bonds, times a positive factor."""
         energy, random = self.energy, self.blend.grafting == "random"
         s, matrix = energy.stickers, (1 - phi) * energy.stickers / energy.length_ratio
-        p, free = np.exp(log_fraction(y)), np.exp(log_fraction(-y))
+        p, free = expit(y), expit(-y)
         b, extra, swelling = phi / energy.volume(p), energy.volume(p) - 1, energy.swelling
         # The bonds' Hessian by (log B, p), as in `FreeEnergy.local`.
         h = energy.bonding(Jet(np.log(b), d1=1.0), Jet(p, d2=1.0))
@@ -144,12 +126,11 @@ class Cloud:
         bonding = p + free / energy.functionality + spread * h.d22
         # The chains' is the inverse of their second moments in (stickers, length).
         ss, sn, nn = b * (s + random), b * s, b * s + matrix
+        swollen = swelling * (dilution * ss + b) - 2 * coupling * (sn + extra * ss)
         return (
             (s * matrix + random * nn) * (dilution * bonding - spread * coupling**2)
             + bonding * (nn + 2 * extra * sn + extra**2 * ss)
-            + spread
-            * swelling
-            * (swelling * (dilution * ss + b) - 2 * coupling * (sn + extra * ss))
+            + spread * swelling * swollen
         )
 
     def plaits(self) -> list[Phase]:
@@ -169,6 +150,17 @@ class Cloud:
                 if self.trial(phi, p := self.spinodal_p(phi)[0]).margin > -1e-5:
                     found.append(Phase(logit(phi), logit(p)))
         return sorted(found, key=lambda plait: plait.p)
+
+    def _fraction(self, chains: Chains, y: float) -> Fraction:
+        """The phase that has these chains and this logit(p)."""
+        volumes, own = chains.volumes(self.energy, Phase(0, y).p), chains.vitrimer
+        x = chains.log_total(volumes * own) - chains.log_total(volumes * ~own)
+        vitrimer, plain = chains.length * own, chains.length * ~own
+        unit = self.blend.chain_length / self.blend.stickers
+        length = chains.ratio(vitrimer**2, vitrimer)
+        stickers = length * chains.ratio(chains.stickers, vitrimer)
+        matrix = unit * chains.ratio(plain**2, plain) if plain.any() else None
+        return Fraction(x, y, unit * length, stickers, matrix, chains)
 
     def _state(self, phi: float, p: float) -> tuple[FreeEnergy, Chains, float]:
         return self.energy, Chains.of(self.blend, phi, p), min(max(logit(p), -NEAR), NEAR)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vitriblend.theory.free_energy import FreeEnergy, precisely
-from vitriblend.theory.jets import Number, log_fraction
+from vitriblend.theory.jets import Number, expit, log_fraction
 from vitriblend.theory.spinodal import STEP, Array, stability
 
 # Tie-line lengths, in logits. Below SHORT only `_integrated` is accurate, and up to INTEGRABLE it
@@ -100,9 +100,8 @@ def coexisting(energy: FreeEnergy, phases: Array) -> Array | None:
         units = scale(phases)
         matrix = (jacobian * units).reshape(sides.size, -1)
         rows = np.max(abs(matrix), axis=1) + 1e-300
-        move = np.linalg.lstsq(matrix / rows[:, None], sides.ravel() / rows, 1e-30)[0].reshape(
-            -1, 2
-        )
+        solution = np.linalg.lstsq(matrix / rows[:, None], sides.ravel() / rows, 1e-30)[0]
+        move = solution.reshape(-1, 2)
         size = np.max(abs(move))
         if size < ROUNDING_FLOOR:
             phases = phases - move * units
@@ -144,7 +143,7 @@ def _integrated(energy: FreeEnergy, line: Array) -> tuple[Array, Array]:
     logs, rates = start + np.log(ratio), growth / ratio
 
     y, d_y = logs[2] - logs[1], rates[2] - rates[1]
-    p = np.exp(log_fraction(y))
+    p = expit(y)
     bonded = p * energy.bonded_volume / energy.volume(p)  # of the vitrimer's volume
     x = logs[1] - log_fraction(-y) + np.log(energy.volume(p)) - logs[0]
     d_x = rates[1] + bonded * d_y - rates[0]

@@ -14,7 +14,7 @@ from vitriblend.theory.cloud import Cloud
 from vitriblend.theory.coexistence import length
 from vitriblend.theory.families import stable_families
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import log_fraction
+from vitriblend.theory.jets import expit
 from vitriblend.theory.phases import Outcome, Phase, TieLine, logit
 from vitriblend.theory.spinodal import Array
 from vitriblend.theory.stability import Surface
@@ -98,7 +98,7 @@ class PhaseDiagram:
     def binodal_p(self, phi: float) -> list[float]:
         """Each p at which the binodal, or the cloud curve, crosses this phi."""
         if self._fractionates:
-            return self.cloud.cloud_p(checked("phi", phi, 0, 1))
+            return self.cloud.cloud_p(checked("phi", phi, 0, 1)).copy()  # the cloud keeps its own
         x = logit(checked("phi", phi, 0, 1))
         found = [plait.logit_p for plait in self.plaits if abs(plait.logit_phi - x) < POINT]
         for branch in self._solved[0]:
@@ -151,7 +151,7 @@ class PhaseDiagram:
         """Each piece of the spinodal, as rows of (phi, p)."""
         if self._fractionates:
             return self.cloud.spinodal()
-        return [np.exp(log_fraction(curve)) for curve in self._spinodal]
+        return [expit(curve) for curve in self._spinodal]
 
     def tie_lines(self, spacing: float = 0.02) -> list[list[TieLine]]:
         """Each family of tie-lines in order, with ends about `spacing` apart in phi and p.
@@ -161,7 +161,7 @@ class PhaseDiagram:
         spacing = checked("spacing", spacing, 1e-4, 1)
         families = []
         for branch in self._solved[0]:
-            moves = np.max(abs(np.diff(np.exp(log_fraction(branch.lines)), axis=0)), axis=1)
+            moves = np.max(abs(np.diff(expit(branch.lines), axis=0)), axis=1)
             parts = np.maximum(np.ceil(moves / spacing), 1).astype(int)
             positions = [i + j / count for i, count in enumerate(parts) for j in range(count)]
             families.append([TieLine.of(branch.at(i)) for i in [*positions, len(parts)]])

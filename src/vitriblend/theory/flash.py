@@ -13,7 +13,7 @@ from vitriblend.errors import ConvergenceError
 from vitriblend.theory import tangent
 from vitriblend.theory.chains import Chains
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import log_fraction
+from vitriblend.theory.jets import expit, log_fraction
 from vitriblend.theory.spinodal import Array, root
 
 MOST_PHASES = 6
@@ -50,12 +50,10 @@ def flash(energy: FreeEnergy, feed: Chains, y: float, trial: tangent.Trial) -> l
             return np.logaddexp.reduce(log_b + log_fraction(side * (own + shift))) - rarer
 
         own = own + root(surplus, -reach, reach)
-        p = np.exp(log_fraction(own))
+        p = expit(own)
         volumes = backbone + b * (energy.volume(p) - 1)
         mu = tangent.potentials(energy, number / volumes, np.log(b / volumes), own)
-        bond = np.average(
-            mu.bond, weights=b * np.exp(log_fraction(-abs(own))) * np.maximum(p, 1 - p) + 1e-300
-        )
+        bond = np.average(mu.bond, weights=b * expit(-abs(own)) * np.maximum(p, 1 - p) + 1e-300)
         excess = [-np.log(volumes), mu.sticker - p * bond, -mu.pressure, mu.bond - own]
         rows = np.column_stack([rows[:, :3], own])
         gaps = rows + np.transpose(excess)
@@ -84,15 +82,13 @@ def flash(energy: FreeEnergy, feed: Chains, y: float, trial: tangent.Trial) -> l
             while damping < 1e9:
                 matrix = jacobian + (shift + damping) * np.eye(len(units))
                 step = -np.linalg.solve(matrix, now.gaps)
-                ahead = moved(
-                    step / max(1, np.max(abs(step) / (2 + abs(now.rows - now.rows[0])[1:].ravel())))
-                )
+                reach = 2 + abs(now.rows - now.rows[0])[1:].ravel()
+                ahead = moved(step / max(1, np.max(abs(step) / reach)))
                 rise = ahead.free_energy - now.free_energy
                 # A small phase's gain is lost in rounding, and then the gaps must judge.
                 closer = np.linalg.norm(ahead.gaps / units) < max(gap, 1e-3)
-                if ahead.volumes.min() > 0.01 * now.volumes.min() and rise < (
-                    rounding if closer else -rounding
-                ):
+                downhill = rise < (rounding if closer else -rounding)
+                if downhill and ahead.volumes.min() > 0.01 * now.volumes.min():
                     now, damping = ahead, damping / 10
                     break
                 damping = 4 * damping + 1e-12
@@ -113,18 +109,15 @@ def flash(energy: FreeEnergy, feed: Chains, y: float, trial: tangent.Trial) -> l
         ]
         if len(parts) == 1:  # so little separates that it has the trial's composition
             shadow = feed.scaled(trial.t * feed.stickers + trial.a * feed.length)
-            volume = shadow.log_total(
-                feed.length + feed.stickers * (energy.volume(np.exp(log_fraction(trial.y))) - 1)
-            )
+            volume = shadow.log_total(feed.volumes(energy, expit(trial.y)))
             return [*parts, (shadow.scaled(-volume), trial.y, 0.0)]
         rivals = [
             tangent.lowest(energy, *part[:2], tangent.search(energy, *part[:2])) for part in parts
         ]
         parent = int(np.argmin([rival.margin for rival in rivals]))
         trial = rivals[parent]
-        if trial.margin > -1e-6 or (
-            len(parts) == len(before.rows) and np.allclose(before.volumes, now.volumes)
-        ):
+        unchanged = len(parts) == len(before.rows) and np.allclose(before.volumes, now.volumes)
+        if trial.margin > -1e-6 or unchanged:
             return parts
         if len(parts) == MOST_PHASES:
             break

@@ -113,14 +113,9 @@ class FreeEnergy:
                 d_shared + free * d_tilt - self.bonded_volume * d_crowding,
             )
 
-        stability = matrix * (dilution * bonding - spread * coupling * coupling) + (
-            weight
-            * backbone
-            * (
-                volume**2 * bonding
-                + spread * swelling * (swelling * dilution - 2 * volume * coupling)
-            )
-        )
+        swollen = spread * swelling * (swelling * dilution - 2 * volume * coupling)
+        determinant = dilution * bonding - spread * coupling * coupling
+        stability = matrix * determinant + weight * backbone * (volume**2 * bonding + swollen)
         return Local(potentials, change(1.0, 0.0), change(0.0, 1.0), stability)
 
 

@@ -74,8 +74,7 @@ def insoluble(blend: Blend, chains: Chains, p: float) -> float:
     chance = escape(root(surplus, 1e-7, 1 + 1e-9) if surplus(1.0) < 0 else 1.0)
     soluble = np.where(arms < 1, 1 - arms * chance, (1 - chance) ** arms)
     bonded = max((p - kept * chance) / (1 - kept * chance), 0)  # p among the soluble chains
-    volumes = chains.length + chains.stickers * (blend.free_energy().volume(bonded) - 1)
-    return max(1 - chains.total(soluble * volumes), 0.0)
+    return max(1 - chains.total(soluble * chains.volumes(blend.free_energy(), bonded)), 0.0)
 
 
 def _counting(blend: Blend, q: Number) -> tuple[Number, Number]:
@@ -108,9 +107,8 @@ def _point(blend: Blend, log_q: Number) -> tuple[Number, Number]:
     q, r = np.exp(log_q), blend.functionality
     bridging = 1 / _gain(blend, q)  # p - q
     unlooped = bridging - q * (r / 2 - 1)
-    backbone = (
-        blend.k * (r - 1) * unlooped / (q * (2 if blend.loops == "linear" else 2 - q))
-    )  # Eq. 38
+    odds = 2 if blend.loops == "linear" else 2 - q  # against a loop, in units of B / k
+    backbone = blend.k * (r - 1) * unlooped / (q * odds)  # Eq. 38
     return backbone * blend.free_energy().volume(q + bridging), q + bridging
 
 

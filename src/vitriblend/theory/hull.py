@@ -10,7 +10,7 @@ import numpy as np
 from vitriblend.errors import InputError
 from vitriblend.theory.blend import NEEDS_UNIFORM, Blend
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import log_fraction
+from vitriblend.theory.jets import expit
 from vitriblend.theory.phases import EDGE, logit
 from vitriblend.theory.spinodal import Array
 from vitriblend.theory.stability import Surface
@@ -74,7 +74,7 @@ class Hull:
         return self._facet(int(np.argmax(heights)))
 
     def _facet(self, index: int) -> Facet:
-        corners = np.exp(log_fraction(self._surface.points[self._corners[index]]))
+        corners = expit(self._surface.points[self._corners[index]])
         return Facet(corners[np.argsort(corners[:, 0])], int(self._phases[index]))
 
     def _spans_a_hump(self, side: int) -> Array:

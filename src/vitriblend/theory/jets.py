@@ -115,3 +115,8 @@ def log_fraction(logit: Number) -> Number:
     if np.iscomplexobj(logit):  # a complex step, so first order in the imaginary part is exact
         return log_fraction(logit.real) + 1j * logit.imag * exp(log_fraction(-logit.real))
     return -np.logaddexp(0.0, -logit)
+
+
+def expit(logit: Number) -> Number:
+    """x from log(x / (1 - x))."""
+    return np.exp(log_fraction(logit))

@@ -83,11 +83,7 @@ class Outcome:
     @property
     def phases(self) -> list[tuple[Phase, float]]:
         """Each phase that it splits into, in order of phi, with its share of the volume."""
-        others = (
-            (self.middle, self.middle_fraction),
-            *self.further,
-            (self.dense, self.dense_fraction),
-        )
-        found = [(phase, share or 0.0) for phase, share in others if phase]
+        middle, dense = (self.middle, self.middle_fraction), (self.dense, self.dense_fraction)
+        found = [(phase, share or 0.0) for phase, share in (middle, *self.further, dense) if phase]
         rest = max(1 - sum(share for _, share in found), 0.0)
         return [(self.dilute, rest), *found] if self.dilute else []

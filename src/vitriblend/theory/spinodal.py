@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vitriblend.errors import ConvergenceError
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import Number, log_fraction
+from vitriblend.theory.jets import Number, expit
 from vitriblend.theory.phases import EDGE
 
 Array = NDArray[np.float64]
@@ -43,9 +43,8 @@ def root(function: Callable[[float], float], low: float, high: float, rtol: floa
             return float(best)
         along, rise, t = (a - b) / (c - b), (fa - fb) / (fc - fb), 0.5
         if rise * rise < along and (1 - rise) ** 2 < 1 - along:  # the inverse parabola is monotonic
-            t = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (
-                fc - fb
-            )
+            toward_c = (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            t = fa / (fb - fa) * fc / (fb - fc) + toward_c
             if abs(t * (b - a)) < tolerance:
                 return float(a + t * (b - a))
         t = min(max(t, tolerance / abs(b - a)), 1 - tolerance / abs(b - a))
@@ -64,7 +63,7 @@ def is_flat(energy: FreeEnergy, x: Number, y: Number) -> Number:
     exactly in the corner phi = 0, p = 1, where a chain has just enough bonds to gel.
     """
     sizes = np.abs([stability(energy, x, y), *_gradient(energy, np.array([x, y]))])
-    return np.max(sizes, axis=0) < FLAT * np.exp(log_fraction(-x)) / energy.stickers
+    return np.max(sizes, axis=0) < FLAT * expit(-x) / energy.stickers
 
 
 def scan(function: Callable[[Number], Number]) -> Array:
@@ -192,7 +191,7 @@ def _slope(energy: FreeEnergy, point: Array, direction: Array) -> tuple[Array, A
 def _plait_between(energy: FreeEnergy, start: Array, end: Array, heading: Array) -> Array:
     # Next to an edge the spinodal is a sharp spike in the logits, and a parabola in phi and p.
     side = np.where(start > 0, -1, 1)  # measure from the nearer edge
-    first, last = (np.exp(log_fraction(side * point)) for point in (start, end))
+    first, last = (expit(side * point) for point in (start, end))
 
     def logits(fractions: Number) -> Array:
         return side * np.log(fractions / (1 - fractions))

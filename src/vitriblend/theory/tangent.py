@@ -11,7 +11,7 @@ import numpy as np
 
 from vitriblend.theory.chains import Chains
 from vitriblend.theory.free_energy import FreeEnergy
-from vitriblend.theory.jets import Number, log_fraction
+from vitriblend.theory.jets import Number, expit, log_fraction
 from vitriblend.theory.spinodal import STEP, Array
 
 SPACING = 1.4  # the ratio of neighbouring t
@@ -49,7 +49,7 @@ def bond_terms(energy: FreeEnergy, log_b: Number, y: Number) -> tuple[Number, Nu
 
 def potentials(energy: FreeEnergy, number: Number, log_b: Number, y: Number) -> Potentials:
     """From the densities of chains and of stickers, and logit(p)."""
-    p = np.exp(log_fraction(y))
+    p = expit(y)
     value, by_p = bond_terms(energy, log_b, y)
     by_log_b = energy.bonding(log_b + STEP * 1j, p).imag / STEP
     pressure = number + np.exp(log_b) * by_log_b
@@ -94,13 +94,13 @@ def lowest(energy: FreeEnergy, chains: Chains, y: float, found: Trial) -> Trial:
 
 def trials(energy: FreeEnergy, chains: Chains, y: float, t: Array, a: Array, own: Array) -> Trial:
     """The trial phases at each t, from guesses of their `a` and their own logit(p)."""
-    number, p = chains.total(), np.exp(log_fraction(y))
+    number, p = chains.total(), expit(y)
     plane = potentials(energy, number, chains.log_total(chains.stickers), y)
     length, logs, stickers = chains.tilted(t)
     move = step = np.zeros_like(t)
     for _ in range(60):
         a, own = a - move, own - step
-        own_p = np.exp(log_fraction(own))
+        own_p = expit(own)
         exponents = logs + a[..., None] * length
         top = exponents.max(axis=-1)
         numbers = np.exp(np.maximum(exponents - top[..., None], -600))

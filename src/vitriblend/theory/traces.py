@@ -88,21 +88,15 @@ def _binned(name: str, header: str, masses: np.ndarray, heights: np.ndarray) -> 
         raise InputError(f"its molar masses must be positive, and differ. {HEADER}")
     if heights.max() <= 0 or heights.min() < -0.05 * heights.max():
         raise InputError("its weights must be positive, but for the noise of the baseline")
-    if (
-        len(heights) > 9
-        and any(np.all(way * np.diff(heights) >= 0) for way in (1, -1))
-        and heights.min() < heights.max()
-        and not kinds
-    ):
+    monotonic = any(np.all(way * np.diff(heights) >= 0) for way in (1, -1))
+    if monotonic and len(heights) > 9 and heights.min() < heights.max() and not kinds:
         raise InputError(f"its weights have no peak, so they may be a running sum. {HEADER}")
     heights, steps = np.maximum(heights, 0), np.gradient(np.log10(masses))
-    readings = dict(
-        zip(
-            WEIGHTS,
-            (heights * steps, heights * steps * masses * math.log(10), heights),
-            strict=True,
-        )
-    )
+    readings = {
+        "dw/dlogM": heights * steps,
+        "dw/dM": heights * steps * masses * math.log(10),
+        "weight fractions": heights,
+    }
     if not kinds:  # an instrument's rows are even in log M, and a density usually adds up to 1
         whole = [kind for kind, weights in readings.items() if abs(weights.sum() - 1) < 0.01]
         even = len(steps) > 9 and np.ptp(steps) < 0.1 * steps.mean()

@@ -22,9 +22,8 @@ def for_chemists(blend: Blend, report: Report, unit: str | None = None) -> Rows:
 
     def onset(state: Report | None, ends: list[Report | None]) -> str:
         low, high = (links(end["p"], "") if end else "never" for end in ends)
-        return (links(state["p"]) if state else "none") + (
-            f" (range {low} to {high})" if ends[0] else ""
-        )
+        best = links(state["p"]) if state else "none"
+        return f"{best} (range {low} to {high})" if ends[0] else best
 
     neat = f"the neat vitrimer gels at {links(report['gel']['p'])}" if report["gel"] else "never"
     if at := report["at"]:
@@ -34,44 +33,17 @@ def for_chemists(blend: Blend, report: Report, unit: str | None = None) -> Rows:
             ("Recipe", f"{100 * at['phi']:g}% vitrimer, with {amounts}"),
             ("Cloud point", onset(at["onset"], at["onset_range"])),
             *_phases(at),
+            *_insoluble(at),
         ]
-        if (left := at["insoluble_fraction"]) is not None:
-            share = (
-                f", or {_percent(left / at['phi'])} of its vitrimer"
-                if left and at["phi"] < 1
-                else ""
-            )
-            rows.append(("Insoluble", f"{_percent(left)} of the blend{share}"))
-        if points := at["uniform_gel_p"]:
-            rows.append(("Gel point", ", and back to a sol at ".join(map(links, points))))
-        else:
-            rows.append(
-                (
-                    "Gel point",
-                    "it demixes before it can gel as one phase" if at["gel_p"] else "none",
-                )
-            )
-        limit, *ends = (
-            f"{100 * x:.2g}%" if x < 0.995 else "100%"
-            for x in (at["matrix_limit"], *at["matrix_limit_range"])
-        )
-        takes = f"takes up to {limit} of plain polymer (range {' to '.join(ends)})"
-        alone = {MIXED: "stays mixed", DOUBTFUL: "may split", DEMIXED: "splits"}[at["neat_verdict"]]
-        rows.append(
-            (
-                "Vitrimer",
-                f"{alone} when neat" + (f", and {takes}" if at["matrix_limit_range"][1] else ""),
-            )
-        )
+        without = "it demixes before it can gel as one phase" if at["gel_p"] else "none"
+        gel_points = ", and back to a sol at ".join(map(links, at["uniform_gel_p"]))
+        rows += [("Gel point", gel_points or without), ("Vitrimer", _vitrimer(at))]
         rows += [("", neat)] if report["gel"] else []
     else:
-        lowest = report["lowest"]
+        lowest, equal = report["lowest"], onset(report["equal_parts"], report["equal_parts_range"])
         where = lowest and f"from {links(lowest['p'])}, at {_percent(lowest['phi'])} vitrimer"
         rows = [
-            (
-                "Cloud point",
-                f"at 50% vitrimer: {onset(report['equal_parts'], report['equal_parts_range'])}",
-            ),
+            ("Cloud point", f"at 50% vitrimer: {equal}"),
             ("Demixing", where or "never, however much is cross-linked"),
             ("Gel", neat),
         ]
@@ -83,6 +55,22 @@ def for_chemists(blend: Blend, report: Report, unit: str | None = None) -> Rows:
     return [*rows, ("Ranges", RANGES)]
 
 
+def _insoluble(at: Report) -> Rows:
+    if (left := at["insoluble_fraction"]) is None:
+        return []
+    share = f", or {_percent(left / at['phi'])} of its vitrimer" if left and at["phi"] < 1 else ""
+    return [("Insoluble", f"{_percent(left)} of the blend{share}")]
+
+
+def _vitrimer(at: Report) -> str:
+    """What the vitrimer does alone, and how much plain polymer it can take."""
+    limits = at["matrix_limit"], *at["matrix_limit_range"]
+    limit, low, high = (f"{100 * x:.2g}%" if x < 0.995 else "100%" for x in limits)
+    takes = f", and takes up to {limit} of plain polymer (range {low} to {high})"
+    alone = {MIXED: "stays mixed", DOUBTFUL: "may split", DEMIXED: "splits"}[at["neat_verdict"]]
+    return f"{alone} when neat{takes if limits[-1] else ''}"
+
+
 def _phases(at: Report) -> Rows:
     if not at["phases"]:
         return [("Phases", at["unresolved"] or f"one{_gel(at)}")]
@@ -90,12 +78,11 @@ def _phases(at: Report) -> Rows:
         ("Phases", f"{len(at['phases'])}, at the best estimate of k; their counts are per Mw chain")
     ]
     for name, phase in named(at):
-        mass, stickers, links = (
-            _short(phase[key])
-            for key in ("chain_mass", "stickers_per_chain", "crosslinks_per_chain")
+        makeup = (
+            f"{_percent(phase['phi'])} vitrimer of Mw {_short(phase['chain_mass'])} kg/mol, "
+            f"{_short(phase['stickers_per_chain'])} stickers, "
+            f"{_short(phase['crosslinks_per_chain'])} cross-links"
         )
-        makeup = f"{_percent(phase['phi'])} vitrimer of Mw {mass} kg/mol"
-        makeup += f", {stickers} stickers, {links} cross-links"
         share = _percent(phase["fraction"]) if phase["fraction"] else "a trace"
         rows.append((f"  {name}", f"{share} of the blend{_gel(phase)}: {makeup}"))
     return rows
@@ -112,23 +99,19 @@ def for_theorists(blend: Blend, report: Report) -> Rows:
         verdict = f"one stable phase{_gel(at)}" if at["stable"] else at["unresolved"] or "demixes"
         rows.append(("At", f"phi = {at['phi']:.12g}, p = {at['p']:.12g}: {verdict}"))
         for name, phase in named(at):
-            rows.append(
-                (f"  {name}", f"{_point(phase)}{_gel(phase)}, {phase['fraction']:.2%} by volume")
-            )
+            share = f"{phase['fraction']:.2%} by volume"
+            rows.append((f"  {name}", f"{_point(phase)}{_gel(phase)}, {share}"))
         for line in "binodal", "spinodal", "gel":
             if (crossings := at[f"{line}_p"]) is not None:
-                where = (
-                    "p = " + " and ".join(f"{p:.6g}" for p in crossings) if crossings else "none"
-                )
+                ps = " and ".join(f"{p:.6g}" for p in crossings)
                 label = "cloud" if line == "binodal" and not blend.uniform else line
-                rows.append((f"  {label}", f"{where} at this phi"))
+                rows.append((f"  {label}", f"p = {ps} at this phi" if ps else "none at this phi"))
     return rows
 
 
 def named(at: Report) -> list[tuple[str, Report]]:
-    return list(
-        zip(["dilute", *["middle"] * (len(at["phases"]) - 2), "dense"], at["phases"], strict=False)
-    )
+    names = ["dilute", *["middle"] * (len(at["phases"]) - 2), "dense"]
+    return list(zip(names, at["phases"], strict=False))
 
 
 def _short(value: float) -> str:
