@@ -15,7 +15,6 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from vitriblend.figures import style
-from vitriblend.figures.critical import draw_conversions
 from vitriblend.figures.panels import Look, legend_below, marks
 from vitriblend.figures.pinched import Pinched
 from vitriblend.figures.style import LINES
@@ -144,6 +143,8 @@ def critical_conversion(plaits: pd.DataFrame, measured: pd.DataFrame | None = No
         xscale="log", yscale="log", ylabel="critical conversion p", title="Equal chain lengths"
     )
     if measured is not None:
+        from vitriblend.figures.critical import draw_conversions  # which is slow to import
+
         draw_conversions(axes, measured)
     ratio.axhline(1, color=style.GREY, linewidth=0.6)
     ratio.set(xlabel="stickers per chain s", ylabel="theory / rule")
