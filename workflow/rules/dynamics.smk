@@ -12,14 +12,13 @@ rule dynamics_tables:
         moduli=f"{TABLES}/dynamics_moduli.csv",
     log:
         f"{LOGS}/dynamics_tables.log",
-    localrule: True
     conda:
         ENV
     script:
         "../scripts/dynamics_tables.py"
 
 
-rule dynamics:
+use rule critical_conversion as dynamics with:
     """Draw the stress relaxation, the terminal time and the viscosity."""
     input:
         points=rules.dynamics_tables.output.points,
@@ -29,13 +28,8 @@ rule dynamics:
         figure_outputs("dynamics"),
     log:
         f"{LOGS}/dynamics.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="dynamics:dynamics",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("dynamics_tables", "dynamics")

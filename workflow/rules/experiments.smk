@@ -16,14 +16,13 @@ rule relaxation_tables:
         reptate=expand(f"{TABLES}/reptate/blend{{n}}.gt", n=RELAXED),
     log:
         f"{LOGS}/relaxation_tables.log",
-    localrule: True
     conda:
         ENV
     script:
         "../scripts/relaxation_tables.py"
 
 
-rule relaxation:
+use rule critical_conversion as relaxation with:
     """Draw the stress relaxation, its Arrhenius plot, and any creep or tension."""
     input:
         **tables(points="relaxation", curves="relaxation_curves"),
@@ -33,13 +32,8 @@ rule relaxation:
         figure_outputs("relaxation"),
     log:
         f"{LOGS}/relaxation.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="relaxation:relaxation",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("relaxation_tables", "relaxation")

@@ -21,7 +21,6 @@ rule measured_binodal:
         summary=f"{TABLES}/free_energy_summary.csv",
     log:
         f"{LOGS}/measured_binodal.log",
-    localrule: True
     conda:
         ENV
     params:
@@ -35,7 +34,7 @@ rule measured_binodal:
         "../scripts/measured_binodal.py"
 
 
-rule free_energy:
+use rule critical_conversion as free_energy with:
     """Draw the fit, the relabelling check and their residuals."""
     input:
         points=rules.measured_binodal.output.points,
@@ -45,13 +44,8 @@ rule free_energy:
         figure_outputs("free_energy"),
     log:
         f"{LOGS}/free_energy.log",
-    localrule: True
-    conda:
-        ENV
     params:
         draw="free_energy:free_energy",
-    script:
-        "../scripts/figure.py"
 
 
 aim_at("measured_binodal", "free_energy")

@@ -19,6 +19,8 @@ USERS_STYLE = bundle.STYLE.relative_to(bundle.ROOT)  # in the working folder
 COLUMN, PAGE, HEIGHT = 3.33, 7.0, 2.7
 # The style's cycle of colours, named as it is shipped. They hold once a figure has been made.
 BLUE, SKY, GREEN, ORANGE, VERMILION, PURPLE, GREY = (f"C{place}" for place in range(7))
+# For things that have no order, such as models.
+COLOURS, MARKERS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY), "os^Dv<>"
 
 # Each line of a phase diagram looks the same wherever it is drawn.
 LINES: dict[str, dict[str, Any]] = {
@@ -29,11 +31,6 @@ LINES: dict[str, dict[str, Any]] = {
     "plait": {"label": "plait point", "color": "black", "marker": "*", "markersize": 8}
     | {"markeredgewidth": 0, "linestyle": "none", "zorder": 6},
 }
-
-
-def star(colour: Any, size: float = 8) -> dict[str, Any]:
-    """A plait point, in the colour of its binodal."""
-    return LINES["plait"] | {"color": colour, "markersize": size}
 
 
 def new_figure(width: float = COLUMN, height: float = HEIGHT) -> Figure:
