@@ -9,7 +9,7 @@ import numpy as np
 from scipy.constants import R
 
 from vitriblend.model import FENE_LIMIT, FENE_STIFFNESS, WCA_CUTOFF
-from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN
+from vitriblend.simulation.lammps_forces import REBUILD_EVERY, UNCHECKED_SKIN
 from vitriblend.storage.state import State
 
 PROGRAM = shutil.which("gmx")

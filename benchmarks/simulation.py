@@ -174,8 +174,8 @@ def styles() -> None:
 
 def shares() -> None:
     """Where a step's time goes on one core, and how much of it threads cannot divide."""
-    parts = {"forces": ["melt_forces"], "lists": ["_build", "update"], "LAMMPS": ["command"]}
-    parts |= {"thermostat": ["langevin", "rescale"], "moves": ["cycle", "_pairs"]}
+    parts = {"forces, thermostat": ["melt_forces", "rescale"], "LAMMPS": ["command"]}
+    parts |= {"lists": ["_build", "_check", "pack"], "moves": ["cycle", "_pairs"]}
     divisible, state, rows = [0.0], paper_sized_network(), []
 
     # A team of one that stands in for OpenMP, and times the work that it is handed.

@@ -13,7 +13,7 @@ from stock_lammps import stock
 
 from vitriblend import Simulation
 from vitriblend.errors import SimulationError
-from vitriblend.simulation.coupling import REBUILD_EVERY
+from vitriblend.simulation.lammps_forces import REBUILD_EVERY
 from vitriblend.simulation.network import Network
 from vitriblend.storage import state as state_file
 

@@ -184,7 +184,7 @@ def test_a_run_has_its_temperature(moves, forces):
 
 def test_attractive_beads_hold_together_at_no_pressure():
     melt = Simulation(Model(cutoff=2.5), chains=50, phi=0)
-    log = melt.run(3000, None, pressure=0, log_every=20)[50:]
+    log = melt.run(15_000, None, pressure=0, log_every=20)[150:]  # the volume forgets in 500
     pressure = estimate(log.pressure)
     assert abs(pressure.mean) < 3 * pressure.error < 0.4
     assert log.density.mean() == pytest.approx(0.885, abs=0.015)  # Grest's melt has 0.88 to 0.89

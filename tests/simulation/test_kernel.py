@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from vitriblend.simulation.kernels import packing
 from vitriblend.simulation.kernels.lanes import LANES
 from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.kernels.team import ALONE
+from vitriblend.simulation.kernels.upkeep import KeptList
 
 pytestmark = pytest.mark.xdist_group("simulation")
 quick = settings(max_examples=25, deadline=None, derandomize=True)
@@ -33,6 +35,13 @@ boxes = st.tuples(edges, edges, edges | st.floats(8, 30)).flatmap(st.permutation
 
 def distances(x, box):
     return np.linalg.norm((x[:, None] - x + box / 2) % box - box / 2, axis=-1)
+
+
+def times_listed(found, beads):
+    listed = np.zeros((beads, beads), int)
+    for i in range(beads):
+        np.add.at(listed[i], found.table[i // LANES, : found.counts[i], i % LANES] // 4, 1)
+    return listed
 
 
 def random_melt(box, lengths, density, seed):
@@ -117,12 +126,10 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     found = NeighbourList(beads)
     joined = found.joined
     joined[1:beads] = rng.random(beads - 1) < 0.8
-    assert packing.update(ALONE, x, box, found.packed, packing.NOTHING) == 0
+    assert packing.pack(ALONE, x, box, found.packed)
     found.build(box, reach)
 
-    listed = np.zeros((beads, beads), int)
-    for i in range(beads):
-        np.add.at(listed[i], found.table[i // LANES, : found.counts[i], i % LANES] // 4, 1)
+    listed = times_listed(found, beads)
     r = distances(x, box) + np.diag(np.full(beads, np.inf))
     later = np.flatnonzero(joined)
     r[later, later - 1] = r[later - 1, later] = np.inf
@@ -131,31 +138,46 @@ def test_the_list_equals_brute_force(box, beads, layout, reach, seed):
     assert np.isin(found.table, 4 * np.arange(beads)).all()
 
 
-@quick
-@given(st.integers(2, 700), st.integers(0, 999), st.booleans())
-def test_the_closest_approach_is_the_sum_of_the_two_longest_moves(beads, seed, tie):
-    rng, box = np.random.default_rng(seed), np.array([8.0, 16.0, 32.0])
-    x, moves = rng.integers(-20, 20, (beads, 3)).astype(float), rng.normal(0, 0.2, (beads, 3))
-    if tie:
-        moves[rng.choice(beads, 2, replace=False)] = [1.5, 0, 0]
-    before, after = packing.empty_packed(beads), packing.empty_packed(beads)
-    packing.update(ALONE, x, box, before, packing.NOTHING)
-    expected = np.sort(np.linalg.norm(moves, axis=1))[-2:].sum()
-    assert packing.update(ALONE, x + moves, box, after, before) == pytest.approx(expected, rel=1e-5)
+@settings(quick, max_examples=60)
+@given(boxes, st.integers(2, 300), st.floats(0, 0.03), st.integers(0, 999))
+def test_a_kept_list_has_every_pair_that_acts_while_beads_jump_and_the_box_changes(
+    box, beads, strain, seed
+):
+    rng, box = np.random.default_rng(seed), 1.3 * box
+    x, kept = rng.uniform(-1, 2, (beads, 3)) * box, KeptList(beads, ALONE)
+    for _ in range(15):
+        assert kept.cover(x, box, 1.12, 0.5)
+        acts = (distances(x, box) < 1.12) & ~np.eye(beads, dtype=bool)
+        assert (times_listed(kept, beads)[acts] == 1).all()
+        x[rng.integers(beads, size=4)] += rng.normal(0, 0.15, (4, 3))
+        factors = 1 + strain * rng.uniform(-1, 1, 3)
+        x, box = x * factors, box * factors
 
 
-@pytest.mark.parametrize("checked", [True, False])
-def test_a_checked_list_misses_no_pair_at_any_step(checked, monkeypatch):
-    """With a thin skin, a list that is not checked does miss some."""
-    monkeypatch.setattr(kernel_forces, "skin_of", lambda _stage: 0.15)
-    monkeypatch.setattr(kernel_forces, "checks_lists", lambda _stage: checked)
-    state, errors = cured_blend(), []
+@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize(
+    ("moves", "rebuilt"),
+    [((0.4, 0), False), ((-0.4, 0.4), False), ((0.3, -0.2), False), ((0.3, -0.23), True)],
+)
+def test_a_list_is_built_again_only_when_two_beads_that_it_lacks_meet(axis, moves, rebuilt):
+    """They are 1.63 apart across a face of the box, which is just beyond the list's reach."""
+    x, box, kept = np.ones((2, 3)), np.array([7.0, 8, 9]), KeptList(2, ALONE)
+    x[:, axis] = -0.1, 1.53
+    kept.cover(x, box, 1.12, 0.5)
+    x[:, axis] += moves
+    with mock.patch.object(kept, "build", wraps=kept.build) as build:
+        kept.cover(x, box, 1.12, 0.5)
+    assert build.called == rebuilt == kept.counts.any()
+
+
+def test_a_thin_skin_misses_no_pair_at_any_step(monkeypatch):
+    monkeypatch.setattr(kernel_forces, "WIDEST_SKIN", 0.15)
+    state = cured_blend()
     engine = Simulation.of(PAPER, state).engine
     start(engine, state, ISOLATED)
-    for _ in range(30 if checked else 9):
+    for _ in range(30):
         engine.advance(1)
-        errors.append(np.abs(engine.gather("f") - stock(now(engine, state)).forces).max())
-    assert (max(errors) < 1e-3) == checked
+        assert engine.gather("f") == pytest.approx(stock(now(engine, state)).forces, abs=1e-3)
 
 
 @pytest.mark.parametrize("stiffness", [0, 1.5])

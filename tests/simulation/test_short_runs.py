@@ -38,8 +38,9 @@ def test_free_beads_keep_their_temperature_and_their_friction(length, forces):
 )
 def test_a_blend_has_the_same_averages_in_calls_of_three_steps_as_in_one(options):
     whole, cut = (Simulation.of(PAPER, cured_blend()) for _ in range(2))
-    whole.run(1200, log_every=6, **options)
-    for _ in range(400):
+    steps = 9000 if "pressure" in options else 1200  # the volume forgets in 500
+    whole.run(steps, log_every=6, **options)
+    for _ in range(steps // 3):
         cut.run(3, log_every=6, **options)
     for column in ("temperature", "energy"):
         one, other = (estimate(blend.log[column][20:]) for blend in (whole, cut))

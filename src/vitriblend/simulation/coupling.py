@@ -14,8 +14,6 @@ from vitriblend.simulation.network import Sites
 from vitriblend.simulation.parallel import MPI, lammps
 from vitriblend.storage.state import State
 
-REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
-UNCHECKED_SKIN = 0.5
 # Checkpoints this far apart go without `_join_bath`. That cools by at most 1 part in 2000, and
 # keeps the bits of the runs that are stored under their identities.
 LONG_SEGMENT = 1000  # steps
@@ -37,10 +35,6 @@ class Trace:
     def stress_at(self, step: int) -> np.ndarray | None:
         """The row to fill at this step, if there is one."""
         return None if step % STRESS_EVERY else self.stresses[step // STRESS_EVERY - self._first]
-
-
-def checks_lists(stage: Stage) -> bool:
-    return stage.exchange.moves not in ("fast", "open") or stage.deformation.stretches
 
 
 class Coupling(ABC):

@@ -11,15 +11,8 @@ import numpy as np
 
 from vitriblend.errors import SimulationError
 from vitriblend.model import SOFT_HEIGHT, WCA_CUTOFF, Model
-from vitriblend.plan.protocol import Stage
 from vitriblend.simulation import barostat
-from vitriblend.simulation.coupling import (
-    REBUILD_EVERY,
-    STRESS_EVERY,
-    UNCHECKED_SKIN,
-    Coupling,
-    checks_lists,
-)
+from vitriblend.simulation.coupling import STRESS_EVERY, Coupling
 from vitriblend.simulation.engine import LONGEST_EDGE
 from vitriblend.simulation.kernels import (
     bonds,
@@ -27,16 +20,15 @@ from vitriblend.simulation.kernels import (
     correlations,
     forces,
     geometry,
-    packing,
     thermostats,
 )
-from vitriblend.simulation.kernels.neighbours import NeighbourList
 from vitriblend.simulation.kernels.team import team_of
+from vitriblend.simulation.kernels.upkeep import KeptList
 from vitriblend.simulation.parallel import MPI, lammps
 from vitriblend.storage.state import State
 
 RESCALE_EVERY = 10  # steps
-WIDEST_SKIN = 0.6
+WIDEST_SKIN = 0.5
 TILE = 5.0  # sigma: about the size of a chain
 # In creep the stretch yields to the missing stress, like a dashpot of this viscosity beside the
 # material. A thinner one would be unstable against the melt's instant stiffness.
@@ -44,19 +36,15 @@ DASHPOT = 3.0
 _NEVER = 2**31 - 1
 
 
-def skin_of(stage: Stage) -> float:
-    """The neighbour skin. For a checked list it affects only speed, and shrinks with the step."""
-    if not checks_lists(stage):
-        return UNCHECKED_SKIN
-    return WIDEST_SKIN * min(1.0, stage.integrator.timestep / 0.01) ** 0.35
+def skin_of(timestep: float) -> float:
+    """The neighbour skin, which affects only speed."""
+    return WIDEST_SKIN * min(1.0, timestep / 0.01) ** 0.35
 
 
-def soft_height(stage: Stage, step: int) -> float | None:
-    if stage.integrator.soft_ramp is None:
+def soft_height(ramp: int | None, step: int) -> float | None:
+    if ramp is None:
         return None
-    return SOFT_HEIGHT * (
-        step / stage.integrator.soft_ramp if step < stage.integrator.soft_ramp else 1.0
-    )
+    return SOFT_HEIGHT * (step / ramp if step < ramp else 1.0)
 
 
 class KernelForces(Coupling):
@@ -65,7 +53,7 @@ class KernelForces(Coupling):
     ) -> None:
         super().__init__(lmp, comm, model, template)
         beads, self.team = len(template.positions), team_of(lmp.lib, threads)
-        self._list, self._built_at = NeighbourList(beads, self.team), packing.empty_packed(beads)
+        self._list = KeptList(beads, self.team)
         self._shortest = model.shortest_edge
         # The OPENMP package's integrator is the faster even on one thread. And LAMMPS does not
         # clear the forces, which the kernels overwrite, if a fix has the name of that package's.
@@ -98,11 +86,8 @@ class KernelForces(Coupling):
         order = rows + np.repeat(first[chains] - starts, lengths[chains])
         self.row[order] = rows
         self._list.joined[: len(rows)] = state.joined[order]
-        model, kinds, soft = (
-            self.model,
-            state.types - 1,
-            self.stage.integrator.soft_ramp is not None,
-        )
+        model, kinds, bath = self.model, state.types - 1, self.stage.integrator
+        soft = bath.soft_ramp is not None
         self._list.packed[: len(rows), 3] = kinds[order]
         self._cutoff = WCA_CUTOFF if soft else model.cutoff
         self._pairs = (
@@ -116,13 +101,16 @@ class KernelForces(Coupling):
         self._array("v")[:] = state.velocities.take(order, axis=0)
         self._rng = np.random.default_rng(seed)
         self._draw = int(self._rng.integers(2**62))
-        self._skin = self._spare_skin = skin_of(self.stage)
+        self._skin = skin_of(bath.timestep)
+        self._list.forget()
+        self._friction = (bath.thermostat == "langevin") / bath.damping
+        self._noise = math.sqrt(24 * bath.temperature / (bath.damping * bath.timestep))
         self.commands(
             "timer timeout off",  # a failed step stops LAMMPS by a timeout, which persists
             f"reset_timestep {self.steps.start}",
-            f"timestep {self.stage.integrator.timestep}",
+            f"timestep {bath.timestep}",
         )
-        if self.stage.integrator.thermostat == "csvr":
+        if bath.thermostat == "csvr":
             self._array("v")[:] -= self._array("v").mean(axis=0)
 
     def run(self, command: str) -> None:
@@ -137,14 +125,13 @@ class KernelForces(Coupling):
     def _step(self, step: int, owned: int, tags: int, positions: int, external: int) -> None:
         stage, team, bath = self.stage, self.team, self.stage.integrator
         if step == self.steps.start:  # LAMMPS has just wrapped the atoms, and may have moved arrays
-            self._x, self._f = self._array("x"), self._array("f")
-            self._flat_v, self._flat_f = self._array("v").ravel(), self._f.ravel()
+            self._x, self._v, self._f = map(self._array, "xvf")
             self._images = self._unwrapped - self._x
             bonds.vectors_at(external, owned)[:] = 0.0  # LAMMPS adds this array at step 0
         elif stage.deformation.stretches:
             self._stretch(step)
         self._update_list(step)
-        self._height = soft_height(stage, step)
+        self._height = soft_height(bath.soft_ramp, step)
         stress, links = self.trace.stress_at(step) if self.trace else None, self.links
         interval = STRESS_EVERY if stage.deformation.tension is None else 1
         if (strained := len(self.strain) and step % interval == 0) and stress is None:
@@ -158,14 +145,12 @@ class KernelForces(Coupling):
         if pressure is not None and step % barostat.EVERY == 0 and step < self.steps.stop:
             self._hold(pressure, step)
 
-        v, f, dt = self._flat_v, self._flat_f, bath.timestep
-        if bath.thermostat == "langevin":
-            thermostats.langevin(team, v, f, dt, bath.damping, bath.temperature, self._draw)
-            self._draw += owned
+        v, f, dt = self._v, self._f, bath.timestep
+        self._draw += owned
         self._add_crosslinks(step, self._x, self._f)
         if bath.thermostat == "csvr" and step % RESCALE_EVERY == 0 and step > self.steps.start:
             memory = math.exp(-RESCALE_EVERY * dt / bath.damping)
-            noise = self._rng.normal(), self._rng.chisquare(len(v) - 4)
+            noise = self._rng.normal(), self._rng.chisquare(v.size - 4)
             thermostats.rescale(team, v, f, dt, bath.temperature, memory, *noise)
         if stress is not None:
             correlations.complete_stress(team, self._x, v, f, self.box, self.row, links, dt, stress)
@@ -184,7 +169,9 @@ class KernelForces(Coupling):
         near, laws = self._list, (self._height, self.model.stiffness or None, self._pairs)
         box = self.box if stretch == 1 else stretch * self.box  # `packed` is in units of the box
         beads = (near.packed, near.joined, box, near.counts, near.table)
-        virial, longest = forces.melt_forces(self.team, *beads, *laws, target, tensor, energy)
+        bath = (self._v, self._friction, self._noise, self._draw)
+        given: tuple = (*beads, *laws, target, *bath, tensor, energy)
+        virial, longest = forces.melt_forces(self.team, *given)
         if not len(self._branches):
             return virial, longest
         own = (self._x, self.box, stretch, self._branches, self._branch_depths, self._cutoff)
@@ -208,6 +195,7 @@ class KernelForces(Coupling):
 
         def virial_at(stretch: float) -> float:
             if stretch not in melt:
+                self._update_list(step, stretch)
                 melt[stretch] = self._melt_forces(trial, stretch=stretch)[0]
             linked = bonds.crosslink_virial(stretch * self._x, stretch * self.box, links)
             return melt[stretch] + linked
@@ -222,7 +210,6 @@ class KernelForces(Coupling):
     def _rescale_box(self, along: float, across: float, step: int) -> None:
         """Only the kernels know of the new box: LAMMPS does not use its own during a run."""
         geometry.scale(self._x, self._images, self.box, along, across)
-        self._spare_skin += (min(along, across) - 1) * (self._cutoff + self._spare_skin)
         edges = self.box.tolist()
         if min(edges) < self._shortest or max(edges) > LONGEST_EDGE:
             cause = "pressure" if along == across else "stretch"
@@ -232,15 +219,9 @@ class KernelForces(Coupling):
                 f"The state of step {self.steps.start} is kept"
             )
 
-    def _update_list(self, step: int) -> None:
-        near, checked, age = self._list, checks_lists(self.stage), step - self.steps.start
-        since = self._built_at if checked else packing.NOTHING
-        approach = packing.update(self.team, self._x, self.box, near.packed, since)
-        if math.isnan(approach):
+    def _update_list(self, step: int, stretch: float = 1.0) -> None:
+        if not self._list.cover(self._x, self.box, self._cutoff / stretch, self._skin):
             raise SimulationError(f"lost atom: a position is NaN or far away at step {step}")
-        if age == 0 or (approach > self._spare_skin if checked else age % REBUILD_EVERY == 0):
-            near.build(self.box, self._cutoff + self._skin)
-            self._spare_skin, since[:] = self._skin, near.packed[: len(since)]
 
     def gather(self, name: str) -> np.ndarray:
         values = self._x + self._images if name == "x" else self._array(name)

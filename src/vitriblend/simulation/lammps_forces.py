@@ -11,12 +11,14 @@ import numpy as np
 
 from vitriblend.model import FENE_LIMIT, FENE_STIFFNESS, SOFT_HEIGHT, WCA_CUTOFF, Model
 from vitriblend.plan.protocol import Stage
-from vitriblend.simulation.coupling import REBUILD_EVERY, UNCHECKED_SKIN, Coupling, checks_lists
+from vitriblend.simulation.coupling import Coupling
 from vitriblend.simulation.kernels import bonds
 from vitriblend.simulation.parallel import MPI, lammps
 from vitriblend.storage import lammps_data
 from vitriblend.storage.state import State
 
+REBUILD_EVERY = 10  # steps, where the neighbour lists are not checked
+UNCHECKED_SKIN = 0.5
 WIDE_SKIN = 0.7  # faster for the paper's long time step, whose lists otherwise expire too often
 
 
@@ -38,7 +40,8 @@ def settings(stage: Stage, state: State, model: Model, seed: int) -> list[str]:
         thermostat = ["velocity all zero linear", f"fix bath all temp/csvr {bath}"]
     else:
         thermostat = [f"fix bath all langevin {bath}"]
-    rebuild = "every 1 check yes" if checks_lists(stage) else f"every {REBUILD_EVERY} check no"
+    unchecked = stage.exchange.moves in ("fast", "open")
+    rebuild = f"every {REBUILD_EVERY} check no" if unchecked else "every 1 check yes"
     reach = cutoff if stage.cure.to is None else max(cutoff, stage.cure.radius)
     wide = integrator.thermostat == "langevin" and integrator.timestep >= 0.01
     skin = WIDE_SKIN if wide else UNCHECKED_SKIN

@@ -109,7 +109,7 @@ class Log(Observer):
     def observe(self, now: Instant) -> None:
         state, tensor, beads = now.state, now.pressure_tensor, len(now.state.positions)
         bulk = (state.temperature, tensor.trace() / 3, beads / state.box.prod(), now.energy / beads)
-        components = (*tensor.diagonal(), *tensor[np.triu_indices(3, 1)])
+        components = (*tensor.diagonal(), tensor[0, 1], tensor[0, 2], tensor[1, 2])
         network = (long_wave_share(state), now.exchanges, now.relabels)
         stress = (tensor[1, 1] + tensor[2, 2]) / 2 - tensor[0, 0]
         strain = (state.box.prod(), state.stretch, stress, state.impulse)

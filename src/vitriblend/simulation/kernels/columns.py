@@ -8,19 +8,20 @@ is cut along x into thin slices, `SLICES` to its width. Its beads are stored sli
 So a run never wraps around the box. The dummies are at infinity, and a vector may overrun a run.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vitriblend.simulation.kernels import helper
 from vitriblend.simulation.kernels.geometry import unsigned
-from vitriblend.simulation.kernels.lanes import LANES
+from vitriblend.simulation.kernels.lanes import LANES, Lanes, load
 from vitriblend.simulation.kernels.packing import TURN
 from vitriblend.simulation.kernels.team import shared
 
 SLICES = 4
 WIDEST = 16  # beads that a search tests at once in a run
 _WIDE_ENOUGH = 1.1  # times the mean distance between beads: finer cells would be mostly empty
+_signed: Any = np.int64
 
 
 class Columns(NamedTuple):
@@ -71,6 +72,29 @@ def place_of(packed: np.ndarray, i: int, axis: int, cells: int, edge: float) -> 
     """A bead's cell along this axis, and its coordinate."""
     fraction = np.int64(np.uint32(packed[unsigned(i), axis]))
     return fraction * cells >> 32, fraction * (edge * (1 / TURN))
+
+
+@helper
+def beside(packed: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
+    """The three columns around a bead along an axis, each with the bead's coordinate from there."""
+    cell, at = place_of(packed, i, axis, cells, edge)
+    below = (cell - 1, np.float32(at)) if cell > 0 else (cells - 1, np.float32(at + edge))
+    above = (cell + 1, np.float32(at)) if cell + 1 < cells else (0, np.float32(at - edge))
+    return below, (cell, np.float32(at)), above
+
+
+@helper
+def run_around(columns: Columns, cx: int, cy: int, cz: int) -> tuple[int, int]:
+    """The start and end of the beads of a column that are within its width of this slice."""
+    first = cell_at(columns.shape, cx - SLICES, cy, cz)
+    return _signed(columns.starts[first]), _signed(columns.starts[first + unsigned(2 * SLICES + 1)])
+
+
+@helper
+def squares_from(columns: Columns, at: int, x: float, y: float, z: float) -> Lanes:
+    """The squared distances from a point to a vector of beads."""
+    dx, dy, dz = load(columns.x, at) - x, load(columns.y, at) - y, load(columns.z, at) - z
+    return dx * dx + dy * dy + dz * dz
 
 
 @helper

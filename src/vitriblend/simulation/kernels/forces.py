@@ -13,6 +13,7 @@ from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.bonds import COMPONENTS, ENERGY, LEAST_SLACK
 from vitriblend.simulation.kernels.lanes import (
     LANES,
+    SCRATCH,
     Lanes,
     as_floats,
     fused,
@@ -20,8 +21,10 @@ from vitriblend.simulation.kernels.lanes import (
     largest,
     load,
     load_packed,
+    scratch,
     shifted,
     sqrt,
+    store,
     store_vectors,
     total,
     where,
@@ -29,6 +32,7 @@ from vitriblend.simulation.kernels.lanes import (
 )
 from vitriblend.simulation.kernels.packing import separations, units
 from vitriblend.simulation.kernels.team import BLOCK, blocks_of, shared
+from vitriblend.simulation.kernels.thermostats import langevin
 
 _VIRIAL, _LONGEST = ENERGY + 1, ENERGY + 2  # their places among a block's sums
 _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin(a) / a, in a^2
@@ -37,9 +41,9 @@ _SINC = tuple((-1) ** n / factorial(2 * n + 1) for n in range(8, -1, -1))  # sin
 @helper
 def wca(r_squared: Lanes) -> Lanes:
     """From U = 4 (r^-12 - r^-6), within the cutoff."""
-    inverse_2 = 1 / r_squared
-    inverse_6 = inverse_2 * inverse_2 * inverse_2
-    return (48 * inverse_6 - 24) * (inverse_6 * inverse_2)
+    r_4 = r_squared * r_squared
+    r_6 = r_4 * r_squared
+    return (48 - 24 * r_6) / (r_6 * (r_4 * r_4))
 
 
 @helper
@@ -154,6 +158,10 @@ def melt_forces(
     stiffness: float | None,
     pairs: np.ndarray | None,
     forces: np.ndarray,
+    v: np.ndarray,
+    friction: float,
+    noise: float,
+    draw: int,
     tensor: np.ndarray | None,
     energy: np.ndarray | None,
 ) -> tuple[float, float]:
@@ -161,11 +169,12 @@ def melt_forces(
 
     Pairs are soft if they have a `height`, and else WCA unless there is a `pair_table`. `tensor`
     gains the virial's `COMPONENTS`, and `energy` all but the bonds' logarithmic term. For an
-    argument that is None, numba compiles none of its code.
+    argument that is None, numba compiles none of its code. With a `friction`, the forces include
+    those of `langevin`.
     """
     sums = np.zeros((blocks_of(len(forces)), _LONGEST + 1))
-    given = (packed, joined, box, counts, table, height, stiffness, pairs, forces, tensor, energy)
-    _melt_forces(team, len(sums), *given, sums)
+    given = (packed, joined, box, counts, table, height, stiffness, pairs, forces, v)
+    _melt_forces(team, len(sums), *given, friction, noise, draw, tensor, energy, sums)
     virial = longest = 0.0
     for block in range(len(sums)):
         virial, longest = virial + sums[block, _VIRIAL], max(longest, sums[block, _LONGEST])
@@ -189,17 +198,20 @@ def _melt_forces(
     stiffness: float | None,
     pairs: np.ndarray | None,
     forces: np.ndarray,
+    v: np.ndarray,
+    friction: float,
+    noise: float,
+    draw: int,
     tensor: np.ndarray | None,
     energy: np.ndarray | None,
     sums: np.ndarray,
 ) -> None:
     first, unit, zero = block * BLOCK, units(box), zeros()
     work = longest = potential = zero  # the sums count each pair and each bond twice
-    stress, u, before = (
-        (zero, zero, zero, zero, zero, zero),
-        (zero, zero, zero, zero),
-        (zero, zero, zero),
-    )
+    stress = (zero, zero, zero, zero, zero, zero)
+    u, before = stress[:4], stress[:3]
+    dx, dy, dz, squares, deep = scratch(), scratch(), scratch(), scratch(), scratch()
+    reach = WCA_CUTOFF**2 if pairs is None else pairs[4, 0]
     if first:
         before, u = _backbone(packed, joined, first - LANES, unit, stiffness, u)[1::2]
     for row in range(first, min(first + BLOCK, len(forces)), LANES):
@@ -215,42 +227,51 @@ def _melt_forces(
             potential += 2 * (_wca_energy(r[3], r[3] > 0) + bent)
 
         own, spare = load_packed(packed, row), 0 - load(counts, row)  # < 0 while any are left
-        entry = row * table.shape[1]
-        other = gather_packed(packed, table, entry)
-        ahead, reach, depths = (
-            separations(own, other, unit),
-            zero + WCA_CUTOFF**2,
-            (zero, zero, zero, zero),
-        )
         if pairs is not None:
-            kind, reach = own[3], zero + pairs[4, 0]
+            kind = own[3]
             depths = (
                 _depths_of(pairs, kind, 0),
                 _depths_of(pairs, kind, 1),
                 _depths_of(pairs, kind, 2),
                 _depths_of(pairs, kind, 3),
             )
-        for _ in range(int(largest(as_floats(0 - spare)))):
-            entry += LANES  # the next neighbours are fetched while these are worked on
-            r, kind, other = ahead, other[3], gather_packed(packed, table, entry)
-            ahead = separations(own, other, unit)
-            law = wca(r[3]) if height is None else soft(r[3], height)
-            if pairs is not None:
-                law = law * _depth(depths, kind)
-            push = where(spare < 0, where(r[3] < reach, law, zero), zero)
-            fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)
-            work += push * r[3]
-            if tensor is not None:
-                stress = _stressed(stress, r, (push * r[0], push * r[1], push * r[2]))
-            if energy is not None:
-                if pairs is None:
-                    potential += _wca_energy(r[3], spare < 0)
-                else:
-                    own_energy = _depth(depths, kind) * (_unshifted(r[3]) + pairs[4, 1])
-                    potential += where((spare < 0) & (r[3] < reach), own_energy, zero)
-            spare += 1
+        entry = row * table.shape[1]
+        end = entry + LANES * int(largest(as_floats(0 - spare)))
+        for start in range(entry, end, SCRATCH):
+            # One loop would be a chain of steps too long for a processor to overlap its rounds.
+            slots = range(0, min(SCRATCH, end - start), LANES)
+            for at in slots:
+                other = gather_packed(packed, table, start + at)
+                r = separations(own, other, unit)
+                store(dx, at, r[0])
+                store(dy, at, r[1])
+                store(dz, at, r[2])
+                store(squares, at, r[3])
+                if pairs is not None:
+                    store(deep, at, _depth(depths, other[3]))
+            for at in slots:
+                r = load(dx, at), load(dy, at), load(dz, at), load(squares, at)
+                law = wca(r[3]) if height is None else soft(r[3], height)
+                if pairs is not None:
+                    law = law * load(deep, at)
+                acts = (spare < 0) & (r[3] < reach)
+                push = where(acts, law, zero)
+                fx, fy, fz = fused(push, r[0], fx), fused(push, r[1], fy), fused(push, r[2], fz)
+                work += push * r[3]
+                if tensor is not None:
+                    stress = _stressed(stress, r, (push * r[0], push * r[1], push * r[2]))
+                if energy is not None:
+                    if pairs is None:
+                        potential += _wca_energy(r[3], acts)
+                    else:
+                        potential += where(
+                            acts, load(deep, at) * (_unshifted(r[3]) + pairs[4, 1]), zero
+                        )
+                spare += 1
         store_vectors(forces, row, len(forces), fx, fy, fz)
 
+    if friction:  # here, while the forces are in the cache
+        langevin(block, v, forces, friction, noise, draw)
     for n, lanes in enumerate((*stress, potential, work)):
         sums[block, n] = total(lanes) / 2
     sums[block, _LONGEST] = largest(longest)

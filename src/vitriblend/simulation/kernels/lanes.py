@@ -20,6 +20,7 @@ from vitriblend.simulation.kernels.cache import processor_features
 Lanes = Any  # for annotations: the values exist only in compiled code
 _AVX512 = "+avx512f" in processor_features()
 LANES = 16 if _AVX512 else 8
+SCRATCH = 32 * LANES
 _INT, _FLOAT = ir.IntType(32), ir.FloatType()
 _MASK = ir.VectorType(ir.IntType(1), LANES)
 _FUSED = ("contract",)  # a multiplication and an addition may become one instruction
@@ -190,17 +191,36 @@ def load(builder: Any, array: Any, index: Any) -> Any:
     return builder.load(_at(builder, array, index, LANES), align=4)
 
 
+@_operation(types.void)
+def store(builder: Any, array: Any, index: Any, lanes: Any) -> None:
+    builder.store(lanes, _at(builder, array, index, LANES), align=4)
+
+
+@_operation(types.CPointer(types.float32))
+def scratch(builder: Any) -> Any:
+    """Room on the stack for `SCRATCH` floats."""
+    room = cgutils.alloca_once(builder, _FLOAT, SCRATCH)
+    room.align = 64
+    return room
+
+
+def _reduced(builder: Any, lanes: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    while half := lanes.type.count // 2:
+        low, high = range(half), range(half, 2 * half)
+        lanes = combine(_pick(builder, low, lanes), _pick(builder, high, lanes))
+    return builder.extract_element(lanes, _INT(0))
+
+
 @_operation(types.float32)
 def total(builder: Any, floats: Any) -> Any:
-    while half := floats.type.count // 2:
-        low, high = range(half), range(half, 2 * half)
-        floats = builder.fadd(_pick(builder, low, floats), _pick(builder, high, floats))
-    return builder.extract_element(floats, _INT(0))
+    return _reduced(builder, floats, builder.fadd)
 
 
 @_operation(types.float32)
 def largest(builder: Any, floats: Any) -> Any:
-    return _call(builder, f"llvm.vector.reduce.fmax.v{LANES}f32", _FLOAT, floats)
+    return _reduced(
+        builder, floats, lambda a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
+    )
 
 
 @_operation(types.void)
@@ -210,12 +230,12 @@ def store_vectors(builder: Any, array: Any, row: Any, rows: Any, x: Any, y: Any,
     flat = _pick(builder, order, _joined(builder, [x, y]), _joined(builder, [z, z]))
     flat = builder.fpext(flat, ir.VectorType(ir.DoubleType(), 3 * LANES))
     start, left = builder.mul(row, row.type(3)), builder.sub(rows, row)
-    with builder.if_else(builder.icmp_signed(">=", left, row.type(LANES))) as (whole, last):
-        with whole:
-            builder.store(flat, _at(builder, array, start, 3 * LANES), align=8)
-        with last, cgutils.for_range(builder, builder.mul(left, row.type(3))) as loop:
-            target = builder.gep(array, [builder.add(start, loop.index)])
-            builder.store(builder.extract_element(flat, loop.index), target)
+    whole = builder.icmp_signed(">=", left, row.type(LANES))
+    target = _at(builder, array, start, 3 * LANES)
+    aside = cgutils.alloca_once(builder, flat.type)  # for the last group, which may not fit
+    builder.store(flat, builder.select(whole, target, aside), align=8)
+    with builder.if_then(builder.not_(whole), likely=False):
+        cgutils.raw_memcpy(builder, target, aside, left, 3 * 8)
 
 
 @_operation(FLOATS)

@@ -9,28 +9,26 @@ slot]` has one neighbour for each of its beads, as 4 times that neighbour's row.
 count point to an arbitrary bead.
 """
 
-from typing import Any
-
 import numpy as np
 
 from vitriblend.simulation.kernels import helper, kernel
 from vitriblend.simulation.kernels.columns import (
-    SLICES,
     WIDEST,
     Columns,
-    cell_at,
+    beside,
     empty_columns,
     place_of,
+    run_around,
     shape_for,
     sort,
+    squares_from,
 )
 from vitriblend.simulation.kernels.geometry import distance_squared
 from vitriblend.simulation.kernels.lanes import LANES, aligned, append, as_bits, load, transpose
-from vitriblend.simulation.kernels.packing import NOTHING, empty_packed, update
+from vitriblend.simulation.kernels.packing import empty_packed, pack
 from vitriblend.simulation.kernels.team import ALONE, BLOCK, blocks_of, shared
 
 ROUNDING = 2.0**-21  # of the longest edge: bounds the single-precision error of a distance
-_signed: Any = np.int64
 _NOTES = 2 * 9 * 2  # two numbers for each of two vectors in nine runs
 
 
@@ -42,29 +40,28 @@ class NeighbourList:
         self.packed = empty_packed(beads)
         self.joined = aligned(len(self.packed) + 2, np.int32)
         self.counts = aligned(len(self.packed), np.int32)  # of each bead
-        self._columns = empty_columns(0, (1, 1, 1))
+        self.columns = empty_columns(0, (1, 1, 1))
         self._make_room(4)
 
     def _make_room(self, slots: int) -> None:
+        self._slots = slots
         self.table = aligned((len(self.packed) // LANES, slots, LANES), np.int32)
         self._rooms = np.zeros((blocks_of(self._beads), LANES + 1, slots + _NOTES), np.int32)
 
     def build(self, box: np.ndarray, reach: float) -> None:
         """From the present `packed` positions. Each edge must be three times the reach or more."""
         reach += ROUNDING * box.max()
-        if (shape := shape_for(self._beads, box, reach)) != self._columns.shape:
-            self._columns = empty_columns(self._beads, shape)
-        search = (self.team, self.packed[: self._beads], self.joined, box, reach, self._columns)
-        while (most := _build(*search, self.counts, self.table, self._rooms)) >= self.table.shape[
-            1
-        ]:
+        if (shape := shape_for(self._beads, box, reach)) != self.columns.shape:
+            self.columns = empty_columns(self._beads, shape)
+        search = (self.team, self.packed[: self._beads], self.joined, box, reach, self.columns)
+        while (most := _build(*search, self.counts, self.table, self._rooms)) >= self._slots:
             self._make_room(most // 4 * 4 + 4)
 
     def close_pairs(self, x: np.ndarray, box: np.ndarray, cutoff: float) -> np.ndarray:
         """Build the list at these positions, and give each pair i < j nearer than the cutoff."""
         if box.min() < 3 * cutoff:
             raise ValueError("a box edge is shorter than three cutoffs")
-        update(self.team, x, box, self.packed, NOTHING)
+        pack(self.team, x, box, self.packed)
         self.build(box, cutoff)
         return _pairs(x, box, cutoff, self.counts, self.table)
 
@@ -137,15 +134,14 @@ def _find(
     """
     nx, ny, nz = columns.shape
     cx, x = place_of(packed, i, 0, nx, box[0])
-    along_y, along_z = _beside(packed, i, 1, ny, box[1]), _beside(packed, i, 2, nz, box[2])
+    along_y, along_z = beside(packed, i, 1, ny, box[1]), beside(packed, i, 2, nz, box[2])
     bonded = (4 * (i - joined[i]), 4 * (i + joined[i + 1]))
     count, done, longest, room = 0, 0, 1, len(found) - LANES
     while done < longest:
         noted = 0
         for cz, z in along_z:
             for cy, y in along_y:
-                start = _signed(columns.starts[cell_at(columns.shape, cx - SLICES, cy, cz)])
-                end = _signed(columns.starts[cell_at(columns.shape, cx + SLICES + 1, cy, cz)])
+                start, end = run_around(columns, cx, cy, cz)
                 longest, start = max(longest, end - start), min(start + done, end)
                 for more in range(0, window, LANES):
                     hits = _hits(columns, start + more, (x, y, z), reach, bonded)
@@ -159,19 +155,8 @@ def _find(
 @helper
 def _hits(columns: Columns, at: int, centre: tuple, reach: float, bonded: tuple) -> int:
     """A bit for each of the vector's beads that is within reach, and not in the `bonded` range."""
-    dx, dy = load(columns.x, at) - centre[0], load(columns.y, at) - centre[1]
-    dz, others = load(columns.z, at) - centre[2], load(columns.offsets, at)
-    near = dx * dx + dy * dy + dz * dz < reach * reach
+    others, near = load(columns.offsets, at), squares_from(columns, at, *centre) < reach * reach
     return as_bits(near & ((others < bonded[0]) | (others > bonded[1])))
-
-
-@helper
-def _beside(packed: np.ndarray, i: int, axis: int, cells: int, edge: float) -> tuple:
-    """The three columns around a bead along an axis, each with the bead's coordinate from there."""
-    cell, at = place_of(packed, i, axis, cells, edge)
-    below = (cell - 1, np.float32(at)) if cell > 0 else (cells - 1, np.float32(at + edge))
-    above = (cell + 1, np.float32(at)) if cell + 1 < cells else (0, np.float32(at - edge))
-    return below, (cell, np.float32(at)), above
 
 
 @kernel

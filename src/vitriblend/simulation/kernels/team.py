@@ -34,9 +34,9 @@ def team_of(library: ctypes.CDLL, threads: int) -> np.ndarray:
 
 
 @helper
-def span(block: int, width: int = 1) -> slice:
-    """The block's part of an array that has `width` elements for each bead."""
-    return slice(width * BLOCK * block, width * BLOCK * (block + 1))
+def span(block: int) -> slice:
+    """The block's part of an array that has a row for each bead."""
+    return slice(BLOCK * block, BLOCK * (block + 1))
 
 
 @helper
