@@ -11,6 +11,7 @@ from snakemake.cli import parse_config
 from vitriblend import cli
 from vitriblend.config import entries, files, load
 from vitriblend.execution.estimates import estimate
+from vitriblend.simulation import speed
 
 VITRIBLEND = [sys.executable, "-m", "vitriblend"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(CHECKOUT / "Snakefile")]
@@ -118,6 +119,19 @@ def test_estimate_times_this_machine(tmp_path):
     cost = json.loads(done.stdout.splitlines()[-1])
     assert cost["runs"] == 19
     assert cost["core_hours"] > cost["longest_chain_hours"] > 0
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        {"chain_length": 40, "matrix_length": 10},
+        {"dispersity": 1.5, "stickers": {"count": 5, "placement": "random"}},
+        {"linkers": {"functionality": 4, "per_chain": 0.8}},
+    ],
+)
+def test_any_model_can_be_timed(system, monkeypatch):
+    monkeypatch.setattr(speed, "BEADS", 1000)
+    assert min(speed.measure(load([], {"system": system, "grid": {"p": [0.3]}})).values()) > 0
 
 
 @pytest.mark.skipif(not (CHECKOUT / ".git").exists(), reason="needs a git checkout")

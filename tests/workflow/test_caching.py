@@ -192,7 +192,7 @@ def test_what_only_an_earlier_config_made_is_removed(copied):
     figure = copied.results / "figures" / "blends" / "mine.png"
     copied.run(str(figure.relative_to(copied.folder)), theory={"blends": [blend]})
     assert figure.exists()
-    copied.run("gel_points")
+    copied.run()
     assert not figure.exists()
     assert (copied.results / "figures" / "comparison.png").exists()
 

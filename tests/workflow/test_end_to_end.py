@@ -140,7 +140,7 @@ def test_every_series_reaches_its_tables(finished, tmp_path):
     with Image.open(project.results / "figures" / "demixing.gif") as animation:
         assert animation.n_frames == 11
     settings = table("provenance").query("section == 'setting'").set_index("item").value
-    assert {"[30]", "[20]", "[40]"} <= set(re.findall(r"\[\d+\]", settings["chains"]))
+    assert {"[30]", "[20]", "[40]"} <= set(settings["chains"])
 
 
 @pytest.mark.slow

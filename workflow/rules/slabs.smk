@@ -32,7 +32,6 @@ rule slab_tables:
         **tables(tie_lines="slab_tie_lines", profiles="slab_profiles"),
     log:
         f"{LOGS}/slab_tables.log",
-    localrule: True
     conda:
         ENV
     script:
@@ -48,7 +47,6 @@ rule slab_slices:
         **tables(beads="slab_snapshots"),
     log:
         f"{LOGS}/slab_slices.log",
-    localrule: True
     conda:
         ENV
     script:

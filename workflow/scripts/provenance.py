@@ -1,7 +1,8 @@
 from pathlib import Path
 
-from vitriblend.cache import damage, layout
+from vitriblend.cache import layout
 from vitriblend.execution.logs import logged
+from vitriblend.storage import archive
 from vitriblend.tables.files import write
 from vitriblend.tables.pages import provenance_page
 from vitriblend.tables.provenance import provenance, seeds
@@ -9,7 +10,7 @@ from vitriblend.tables.provenance import provenance, seeds
 with logged(snakemake):
     config, output = snakemake.params.config, snakemake.output
     runs = [
-        damage.header(path)["meta"]["run"] | {"measured_with": layout.code_of(path)}
+        archive.header(path)["meta"]["run"] | {"measured_with": layout.code_of(path)}
         for path in map(Path, snakemake.input.runs)
     ]
     record, seed_table = provenance(runs), seeds(runs)

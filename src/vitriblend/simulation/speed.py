@@ -42,13 +42,15 @@ def measure(config: Config) -> dict[tuple[str, str], float]:
     for protocol in protocols:
         costs[protocol.method, "push_off"] = push_off
         costs[protocol.method, "equilibrate"] = timed(protocol.equilibrate(steps)[-1])
-    state = melt.label(blend.state, model, Labels(vitrimer, "mixed", seed=1))
+    labels = Labels(vitrimer, "mixed" if model.can_relabel else None, seed=1)
+    state = melt.label(blend.state, model, labels)
     blend = Simulation.of(model, state, forces=forces)
     blend.cure(min(P, 0.9 * (state.capacity.linker_sites or 1e9) / state.capacity.stickers))
     intervals = {"every": sampling["exchange_every"], "frame_every": sampling["frame_every"]}
     for protocol in protocols:
         permanent = timed(protocol.permanent(steps))
-        production = timed(protocol.exchange("production", steps, **intervals))
+        moves = "local" if protocol.method == "paper" and model.linkers else protocol.method
+        production = timed(protocol.exchange("production", steps, moves=moves, **intervals))
         costs |= {(protocol.method, rule): permanent for rule in ("cure", "permanent")}
         costs |= {(protocol.method, rule): production for rule in ("settle", "production")}
     costs |= {("fast", rule): OPEN_BOX * production for rule in ("tune", "sample", "mix")}
