@@ -12,13 +12,14 @@ from numba.extending import register_jitable
 from vitriblend.simulation.kernels.cache import keep_compiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# NumPy's error model spares each division a test for zero, and a wrapper for C is slow to compile.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    # NumPy's error model spares each division a test for zero.
-    return keep_compiled(njit(error_model="numpy")(function))
+    return keep_compiled(njit(**OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
     """Decorate a function that is inlined into each kernel that calls it."""
-    return register_jitable(error_model="numpy", forceinline=True)(function)
+    return register_jitable(**OPTIONS, forceinline=True)(function)

@@ -15,14 +15,14 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from vitriblend.simulation.kernels import helper
+from vitriblend.simulation.kernels import OPTIONS, helper
 
 BLOCK = 256  # beads
 # A team is an array: its number of threads, and then the addresses of these functions.
 _OPENMP = ("GOMP_parallel", "omp_get_thread_num", "omp_get_num_threads")
 ALONE = np.array([1, 0, 0, 0])
 # Threads would queue to count references to arrays, so their code is compiled without that.
-_UNCOUNTED: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+_UNCOUNTED: dict[str, Any] = OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 _INT, _POINTER = ir.IntType(32), cgutils.voidptr_t
 
 
