@@ -55,6 +55,13 @@ def test_a_job_runs_at_a_site_without_accounting(site, project):
     assert "Failures" not in output
 
 
+def test_a_home_that_cannot_be_written_is_no_obstacle(site, project, monkeypatch):
+    (site / "fates").write_text("run\n")
+    monkeypatch.setenv("HOME", str(site / "fates" / "home"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    assert f"Ready: {MELT}\n" in project.run(MELT, *SLURM, "--config", "system.chains=40")
+
+
 def test_a_refusal_and_a_cancellation_are_shown_and_end_the_run(site, project):
     (site / "accounting").touch()
     (site / "fates").write_text("refused\nrefused\ncancelled\n")

@@ -27,8 +27,9 @@ def test_every_kind_of_run_reaches_its_figure_and_an_edited_file_runs_anew(tmp_p
     own = Simulation.of(PAPER, cured_blend())
     own.export(tmp_path / "mine")
 
-    project.run("--cores", "2", **STUDY)
+    output = project.run("--cores", "2", **STUDY)
 
+    assert "Its tensile curve is in the figure." in output
     for name in ("comparison", "relaxation", "architectures"):
         assert (project.results / "figures" / f"{name}.png").exists()
     experiments = pd.read_csv(project.results / "tables" / "relaxation.csv")

@@ -62,6 +62,8 @@ def _flows(points: pd.DataFrame) -> Iterator[str]:
             if pd.notna(row.get(name)):
                 found.append(f"{row[name]:.3g} +- {row[name + '_err']:.2g}")
             yield from (f"  {name.replace('_', ' ')}: {text}" for text in found)
+        if row.get("experiment") == "pull":
+            yield "  Its tensile curve is in the figure."
         yield from [f"  {row.note[:1].upper()}{row.note[1:]}."] * bool(row.note)
 
 
