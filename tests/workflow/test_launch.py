@@ -44,6 +44,7 @@ def simulate(tmp_path, monkeypatch):
 
 
 SAVE = "(folder / '1.npz').touch()"
+POLICY = "OMP_WAIT_POLICY"
 
 
 def test_a_job_that_saved_and_ran_out_of_time_requeues_itself(simulate):
@@ -100,6 +101,17 @@ def test_a_refused_requeue_is_a_failure_that_says_so(simulate, tmp_path, monkeyp
 
 def test_a_local_run_inside_an_allocation_gets_no_budget(simulate):
     assert simulate("sys.exit('--time-budget' in sys.argv)") == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "users", "spins"),
+    [([], {}, False), (["--queued"], {}, True), (["--queued"], {POLICY: "passive"}, False)],
+)
+def test_threads_spin_only_in_a_job_that_has_its_own_cores(options, users, spins, simulate):
+    os.environ.pop(POLICY, None)
+    os.environ.update(users)
+    code = f"import os; sys.exit(os.getenv({POLICY!r}) == 'active')"
+    assert simulate(code, *options) == spins
 
 
 def test_a_job_waits_for_the_simulation_that_holds_its_checkpoints(simulate, tmp_path):

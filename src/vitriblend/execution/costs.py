@@ -16,7 +16,7 @@ SLOW_CORE = 1.5e6  # bead-steps a second; a job that runs out of time is just re
 KERNEL_GAIN = 5  # in speed, over LAMMPS's own styles on one rank
 START_MINUTES = 10
 # The share of a step that threads cannot divide, as docs/performance.md measures it.
-SERIAL_SHARES = {"paper": 0.1, "fast": 0.2}
+SERIAL_SHARES = {"paper": 0.06, "fast": 0.18}
 
 # Overheads, in bead-steps of LAMMPS's own styles, so that they scale with the processor's speed.
 START_UP = 8e6  # of each job's process

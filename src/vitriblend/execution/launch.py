@@ -63,6 +63,8 @@ def _supervise(options: argparse.Namespace, passed_on: list[str]) -> int:
     command += ["--output", str(options.output), "--checkpoints", str(options.checkpoints)]
     if left is not None:
         command += ["--time-budget", f"{max(deadline - margin - time.monotonic(), 1):.0f}"]
+    if job:  # its cores are its own, so threads may spin while they wait, and need no waking
+        os.environ.setdefault("OMP_WAIT_POLICY", "active")
     finished = options.output.exists()  # by a job that outlived its run, or before a requeue
     status = 0 if finished else _watch(command, lock, results, options.log, deadline)
     if status < 0:
