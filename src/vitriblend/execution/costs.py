@@ -22,6 +22,8 @@ SERIAL_SHARES = {"paper": 0.06, "fast": 0.18}
 START_UP = 8e6  # of each job's process
 MEASURING = 6  # one bead in one frame
 BEAD_STEP = 2e-7  # seconds, as a guess for the progress bar
+# These rules' steps take twice as long as a plain melt's, for their moves and observers.
+SLOWER = dict.fromkeys(("tune", "sample", "mix", "follow", "deform"), 2)
 SOLVING = {"theory_examples": 15.0, "measured_binodal": 12.0, "claims": 5.0}  # seconds
 
 # Bytes for each bead, and for each file.
@@ -95,7 +97,8 @@ def weights(config: Config, store: Store) -> dict[str, dict[str, float]]:
     """The typical seconds of each job that is still to run, by its rule and identity."""
     found, gain = {rule: {"": seconds} for rule, seconds in SOLVING.items()}, kernel_gain(config)
     for job in store.jobs.values():
-        work = {} if store.files(job)[0].exists() else {job.rule: most_steps(job) / gain}
+        effort = SLOWER.get(job.rule, 1) * most_steps(job) / gain
+        work = {} if store.files(job)[0].exists() else {job.rule: effort}
         if job.run and not store.measurement(job).exists():
             work["measure"] = MEASURING * job.frames
         for rule, steps in work.items():
