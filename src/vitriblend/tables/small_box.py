@@ -76,5 +76,6 @@ def warning(points: pd.DataFrame, boxes: pd.DataFrame) -> str:
         return ""
     return (
         f"Warning: {count} of {len(points)} state points are borderline, because the box is too "
-        f"small to demix and no binodal was measured.\nWhy there is none: {boxes.note.iloc[0]}."
+        f"small to demix and no binodal was measured.\nWhy there is none: {boxes.note.iloc[0]}.\n"
+        "More steps (stages.production.steps) or a wider grid may give one."
     )
