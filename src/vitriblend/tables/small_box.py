@@ -77,5 +77,6 @@ def warning(points: pd.DataFrame, boxes: pd.DataFrame) -> str:
     return (
         f"Warning: {count} of {len(points)} state points are borderline, because the box is too "
         f"small to demix and no binodal was measured.\nWhy there is none: {boxes.note.iloc[0]}.\n"
-        "More steps (stages.production.steps) or a wider grid may give one."
+        "Longer runs or a wider grid may give one: see small_boxes if you set it, or else grid "
+        "and stages.production.steps."
     )
